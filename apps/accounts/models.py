@@ -1,0 +1,7 @@
+from django.contrib.auth.models import AbstractUser
+
+
+class User(AbstractUser):
+    @property
+    def display_name(self) -> str:
+        return self.get_full_name() or self.username

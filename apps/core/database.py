@@ -1,0 +1,64 @@
+"""What the ORM lacks, for PostgreSQL and SQLite alike."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from django.db import connection, models, transaction
+
+
+@contextmanager
+def consistent_read() -> Iterator[None]:
+    """All queries inside see one state, and hold up no writer. Within a transaction, that transaction's rules hold."""
+    if connection.in_atomic_block:
+        yield
+    elif connection.vendor == "postgresql":
+        with transaction.atomic(), connection.cursor() as cursor:
+            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+            yield
+    else:
+        sqlite: Any = connection
+        sqlite.ensure_connection()
+        mode, sqlite.transaction_mode = sqlite.transaction_mode, "DEFERRED"
+        try:
+            with transaction.atomic():
+                yield
+        finally:
+            sqlite.transaction_mode = mode
+
+
+def bulk_insert(model: type[models.Model], names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Inserts plain tuples, many times faster than `bulk_create`. No defaults apply: name every required field."""
+    fields: list[Any] = [model._meta.get_field(name) for name in names]
+    quote = connection.ops.quote_name
+    table = f"{quote(model._meta.db_table)} ({', '.join(quote(field.column) for field in fields)})"
+    adapters: dict[int, Any] = {}
+    for index, field in enumerate(fields):
+        if isinstance(field, models.JSONField):
+            adapters[index] = json.dumps
+        elif isinstance(field, models.DateTimeField):
+            adapters[index] = connection.ops.adapt_datetimefield_value
+
+    def adapted(row: Sequence[Any]) -> list[Any]:
+        values = list(row)
+        for index, adapt in adapters.items():
+            if values[index] is not None:
+                values[index] = adapt(values[index])
+        return values
+
+    cursor: Any
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            with connection.wrap_database_errors, cursor.copy(f"COPY {table} FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(adapted(row))
+        else:
+            cursor.executemany(f"INSERT INTO {table} VALUES ({', '.join(['%s'] * len(fields))})", map(adapted, rows))
+
+
+def in_batches(ids: Iterable[int], size: int = 5000) -> Iterator[list[int]]:
+    """Splits a list for `__in`, which SQLite limits in length."""
+    ids = list(ids)
+    for start in range(0, len(ids), size):
+        yield ids[start : start + size]

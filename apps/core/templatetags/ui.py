@@ -1,0 +1,45 @@
+"""Tags and filters that every template has."""
+
+from typing import Any
+
+from django import template
+from django.urls import NoReverseMatch, reverse
+from django.utils.html import format_html, json_script
+from django.utils.safestring import SafeString
+from lucide.templatetags.lucide import lucide
+
+register = template.Library()
+
+
+@register.simple_tag
+def icon(name: str, size: int = 16) -> str:
+    return lucide(name, size=size, **{"class": "icon", "aria_hidden": "true"})
+
+
+@register.simple_tag(takes_context=True)
+def navlink(context: template.Context, route: str, label: str, symbol: str = "", also: str = "") -> str:
+    """A link to a page of the project. It is current on that page, those below it, and the routes named in `also`."""
+    try:
+        url = reverse(route, args=[context["project"].id])
+    except NoReverseMatch:
+        return ""
+    request = context["request"]
+    current = request.path.startswith(url) or getattr(request.resolver_match, "url_name", None) in also.split()
+    state = SafeString(' aria-current="page"') if current else ""
+    return format_html('<a href="{}"{}>{}{}</a>', url, state, icon(symbol) if symbol else "", label)
+
+
+@register.simple_tag
+def chart(spec: dict[str, Any], label: str) -> str:
+    return format_html(
+        '<figure class="chart" data-chart role="img" aria-label="{}">{}<div></div></figure>', label, json_script(spec)
+    )
+
+
+@register.filter
+def number(value: float | None, places: int = 2) -> str:
+    """To that many places, without trailing zeros; a dash for none."""
+    if value is None or isinstance(value, str):
+        return "–"
+    text = f"{value:,.{places}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text

@@ -1,0 +1,63 @@
+"""The `riskpanel` program."""
+
+import argparse
+import os
+import sys
+from importlib import import_module
+
+from django.core.exceptions import ValidationError
+
+# These run without Django's settings, so they open no database and write no file.
+# Each module has `add_arguments(parser)` and `run(arguments)`, and its docstring is its help.
+STANDALONE = {
+    "rank": "apps.exchange.commands.rank",
+    "importance": "apps.reliability.commands.importance",
+    "allocate": "apps.reliability.commands.allocate",
+}
+
+USAGE = """usage: riskpanel COMMAND [options]
+
+On a file, without a database:
+  rank FILE             rank the lines of an FMEA spreadsheet
+  importance DIAGRAM    rank the units of a block diagram by influence
+  allocate FILE         share a reliability goal among subsystems
+
+Running a site:
+  serve                 migrate, then serve the pages and the API
+  worker                recompute rankings, where REDIS_URL is set
+  scheduler             queue periodic work, where REDIS_URL is set
+  adduser NAME          make an account
+  addtoken NAME         make an API token for an account
+  backup FILE           save everything to a file
+  restore FILE          load a backup into an empty database
+
+`riskpanel COMMAND --help` explains one; `riskpanel help` lists Django's commands too."""
+
+
+def run_standalone(name: str, arguments: list[str]) -> None:
+    command = import_module(STANDALONE[name])
+    parser = argparse.ArgumentParser(prog=f"riskpanel {name}", description=command.__doc__)
+    command.add_arguments(parser)
+    try:
+        command.run(parser.parse_args(arguments))
+        sys.stdout.flush()
+    except ValidationError as error:
+        sys.exit("\n".join(f"error: {message}" for message in error.messages))
+    except BrokenPipeError:
+        # The reader, `head` say, has seen enough. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        sys.exit(f"error: {error.filename}: {error.strerror}")
+
+
+def main() -> None:
+    name = sys.argv[1] if len(sys.argv) > 1 else "--help"
+    if name in ("-h", "--help"):
+        print(USAGE)
+    elif name in STANDALONE:
+        run_standalone(name, sys.argv[2:])
+    else:
+        from django.core.management import execute_from_command_line
+
+        os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
+        execute_from_command_line(["riskpanel", *sys.argv[1:]])

@@ -1,0 +1,87 @@
+import django_stubs_ext
+
+from config.settings.environment import ASSETS_DIR, DATA_DIR, REDIS_URL, SITE_URL, env  # noqa: F401
+
+# Lets annotations such as `ModelForm[Project]` run.
+django_stubs_ext.monkeypatch()
+
+DEBUG = env.bool("RISKPANEL_DEBUG", False)
+ROOT_URLCONF = "config.urls"
+WSGI_APPLICATION = "config.wsgi.application"
+
+INSTALLED_APPS = [
+    "apps.core",
+    "apps.accounts",
+    "apps.history",
+    "apps.projects",
+    "apps.worksheets",
+    "apps.ratings",
+    "apps.computation",
+    "apps.actions",
+    "apps.reliability",
+    "apps.baselines",
+    "apps.exchange",
+    "apps.webhooks",
+    "apps.notices",
+    "apps.dashboard",
+    "apps.operations",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.humanize",
+    "django.contrib.messages",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "django.forms",
+    "allauth",
+    "allauth.account",
+    "allauth.mfa",
+    "allauth.socialaccount",
+    "allauth.socialaccount.providers.openid_connect",
+    "csp",
+    "django_filters",
+    "django_htmx",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "knox",
+    "lucide",
+    "rest_framework",
+]
+
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [ASSETS_DIR / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ],
+            "builtins": [
+                "apps.core.templatetags.ui",
+                "django.contrib.humanize.templatetags.humanize",
+                "django.templatetags.static",
+            ],
+        },
+    }
+]
+FORM_RENDERER = "apps.core.forms.Renderer"
+
+STATIC_URL = "/static/"
+STATIC_ROOT = DATA_DIR / "static"
+STATICFILES_DIRS = [ASSETS_DIR / "static"]
+STATICFILES_FINDERS = [
+    "django.contrib.staticfiles.finders.FileSystemFinder",
+    "django.contrib.staticfiles.finders.AppDirectoriesFinder",
+    "apps.core.finders.ChartScriptFinder",
+]
+
+LANGUAGE_CODE = "en-gb"
+USE_I18N = False
+TIME_ZONE = env.str("RISKPANEL_TIME_ZONE", "UTC")
+DATE_FORMAT = "j M Y"
+DATETIME_FORMAT = "j M Y, H:i"
+
+# A scale or a rule base is edited as one form.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000

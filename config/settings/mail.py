@@ -1,0 +1,3 @@
+"""Mail is optional."""
+
+EMAIL_BACKEND = "django.core.mail.backends.dummy.EmailBackend"

@@ -1,0 +1,66 @@
+// What every page does. Templates ask for it with data attributes, since inline script is not allowed.
+import { drawCharts } from "./charts.js";
+
+export function csrfToken() {
+  return document.cookie.match(/(?:^|; )(?:__Host-)?csrftoken=([^;]+)/)?.[1] ?? "";
+}
+
+export function toast(text, kind = "error") {
+  document.querySelector(".toast")?.remove();
+  const note = Object.assign(document.createElement("div"), { className: `notice toast ${kind}`, textContent: text });
+  note.role = "alert";
+  document.querySelector("main").append(note);
+  setTimeout(() => note.remove(), kind === "error" ? 8000 : 2500);
+}
+
+// A box that scrolls must be within reach of the keyboard.
+function prepare(root) {
+  for (const box of root.querySelectorAll(".table-wrap")) {
+    if (box.scrollWidth > box.clientWidth || box.scrollHeight > box.clientHeight) box.tabIndex = 0;
+  }
+  drawCharts(root);
+}
+
+document.addEventListener("submit", (event) => {
+  const question = event.submitter?.dataset.confirm ?? event.target.dataset.confirm;
+  if (question && !confirm(question)) event.preventDefault();
+});
+
+document.addEventListener("change", (event) => {
+  if (event.target.closest("[data-submit-on-change]")) event.target.form.requestSubmit();
+});
+
+document.addEventListener("click", async (event) => {
+  for (const menu of document.querySelectorAll(".menu[open]")) {
+    if (!menu.contains(event.target)) menu.open = false;
+  }
+  const button = event.target.closest("[data-copy]");
+  if (!button) return;
+  button.previousElementSibling?.select?.();
+  // The clipboard API exists only under HTTPS and on localhost.
+  await (navigator.clipboard?.writeText(button.dataset.copy) ?? document.execCommand("copy"));
+  toast("Copied.", "success");
+});
+
+document.addEventListener("keydown", (event) => {
+  if (event.key === "Escape") document.querySelector(".menu[open]")?.removeAttribute("open");
+});
+
+document.addEventListener("htmx:configRequest", (event) => {
+  event.detail.headers["X-CSRFToken"] = csrfToken();
+});
+
+// A form with errors comes back as 400 or 409, and is shown like any other answer.
+document.addEventListener("htmx:beforeSwap", (event) => {
+  if ([400, 409].includes(event.detail.xhr.status) && event.detail.requestConfig.verb !== "get") {
+    Object.assign(event.detail, { shouldSwap: true, isError: false });
+  }
+});
+
+document.addEventListener("htmx:sendError", () => toast("No connection to the server. What you see may be out of date."));
+document.addEventListener("htmx:responseError", (event) => {
+  const signedOut = event.detail.xhr.status === 401;
+  toast(signedOut ? "You are signed out. Sign in again in another tab, then retry." : `The server refused that (${event.detail.xhr.status}).`);
+});
+document.addEventListener("htmx:afterSettle", () => prepare(document));
+prepare(document);
