@@ -1,0 +1,29 @@
+"""How scores and ranks move with α."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from apps.computation.engines.arrays import Floats, Ranks, rank
+from apps.computation.engines.method import Method, Options, Pooled
+
+ALPHAS = np.arange(101) / 100
+CONSISTENT_ALPHAS = ALPHAS[50:91:10]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    scores: Floats  # (101, lines)
+    ranks: Ranks  # (101, lines)
+
+
+def sweep(method: Method, pooled: Pooled, options: Options) -> Sweep:
+    scores = method.scores(pooled, ALPHAS, options)
+    return Sweep(scores, rank(scores))
+
+
+def consistent_rank(ranks: Ranks) -> Ranks:
+    """By median rank, then mean rank (Cheng, Chang and Chang): ranks at CONSISTENT_ALPHAS (5, lines) -> (lines,)."""
+    # One whole number orders by both, and is compared exactly: a relative tie would join neighbours on long lists.
+    key = np.median(ranks, axis=0).astype(np.int64) * (ranks.size + 1) + ranks.sum(axis=0)
+    return (np.searchsorted(np.sort(key), key) + 1).astype(np.int32)
