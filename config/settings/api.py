@@ -1,9 +1,16 @@
+"""The REST API and its schema."""
+
+from config.settings.environment import env
+
+API_REQUESTS_PER_MINUTE = int(env.str("RISKPANEL_API_RATE", "") or 12_000)
+
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
-        "knox.auth.TokenAuthentication",
+        "apps.accounts.authentication.BearerAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_THROTTLE_CLASSES": ["apps.accounts.throttle.RateLimit"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PARSER_CLASSES": ["apps.core.api.JSONParser"],
     "DEFAULT_PAGINATION_CLASS": "apps.core.api.Pagination",
@@ -11,8 +18,6 @@ REST_FRAMEWORK = {
     "EXCEPTION_HANDLER": "apps.core.api.handle_exception",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }
-
-REST_KNOX = {"AUTH_HEADER_PREFIX": "Bearer"}
 
 SPECTACULAR_SETTINGS = {
     "TITLE": "Riskpanel",

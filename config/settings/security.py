@@ -1,18 +1,75 @@
-"""Who gets in, and what a browser may load."""
+"""Who gets in, and what a browser may load. docs/sign-in.md explains the variables."""
 
-import secrets
+from urllib.parse import urlsplit
 
-from config.settings.environment import DATA_DIR, env
+from django.core.exceptions import ImproperlyConfigured
 
-_key_file = DATA_DIR / "secret-key"
-if not _key_file.exists():
-    _key_file.write_text(secrets.token_urlsafe(50))
-SECRET_KEY = _key_file.read_text()
-ALLOWED_HOSTS = env.list("RISKPANEL_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
+from apps.core import limits
+from config.settings.environment import DATA_DIR, SITE_URL, env
+from config.settings.secret import stored_key
+
+SECRET_KEY = env.str("RISKPANEL_SECRET_KEY", "") or stored_key(DATA_DIR / "secret-key")
+
+_site = urlsplit(SITE_URL)
+if SITE_URL and (_site.scheme not in ("http", "https") or not _site.hostname or _site.path):
+    raise ImproperlyConfigured(f"RISKPANEL_URL must be like https://fmea.example.com, with no path: not {SITE_URL}")
+_https = _site.scheme == "https"
+
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("RISKPANEL_HOSTS", default=[])]
+if _site.hostname:
+    ALLOWED_HOSTS.append(f"[{_site.hostname}]" if ":" in _site.hostname else _site.hostname)
+CSRF_TRUSTED_ORIGINS = [SITE_URL.lower()] if SITE_URL else []
+
+# Riskpanel speaks no TLS itself, so an https address means that a proxy stands in front.
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = _https
+SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if _https else None
+SECURE_SSL_HOST = _site.netloc if _https else None
+SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 if _https else 0
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _https
+ALLAUTH_TRUSTED_PROXY_COUNT = int(env.str("RISKPANEL_PROXIES", "") or _https)
+
+DATA_UPLOAD_MAX_MEMORY_SIZE = limits.UPLOAD_BYTES
 
 AUTH_USER_MODEL = "accounts.User"
-LOGIN_URL = "account_login"
+AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
+_validators = "django.contrib.auth.password_validation"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"{_validators}.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
+    {"NAME": f"{_validators}.CommonPasswordValidator"},
+    {"NAME": f"{_validators}.NumericPasswordValidator"},
+]
+PASSWORD_RESET_TIMEOUT = 3 * 24 * 3600
+LOGIN_URL = ACCOUNT_LOGOUT_REDIRECT_URL = "account_login"
 LOGIN_REDIRECT_URL = "/"
+
+# Sessions and the count of failed sign-ins are in the database: all processes share them, whatever befalls Redis.
+SESSION_ENGINE = "django.contrib.sessions.backends.db"
+SESSION_COOKIE_AGE = int(env.str("RISKPANEL_SESSION_HOURS", "") or 14 * 24) * 3600
+CACHES = {
+    "default": {
+        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "LOCATION": "accounts_cache",
+        "OPTIONS": {"MAX_ENTRIES": 100_000},
+    }
+}
+
+ACCOUNT_ADAPTER = "apps.accounts.adapters.AccountAdapter"
+ACCOUNT_FORMS = {
+    "login": "apps.accounts.forms.SignInForm",
+    "change_password": "apps.accounts.forms.ChangePasswordForm",
+}
+ACCOUNT_EMAIL_VERIFICATION = "none"
+ACCOUNT_UNIQUE_EMAIL = False
+ACCOUNT_SESSION_REMEMBER = True
+_attempts = int(env.str("RISKPANEL_SIGN_IN_ATTEMPTS", "") or 5)
+# Only failures count, since a whole panel may sign in at once from one address.
+ACCOUNT_RATE_LIMITS = {"login": None, "login_failed": f"{12 * _attempts}/5m/ip,{_attempts}/5m/key"}
+
+MFA_SUPPORTED_TYPES = ["totp", "recovery_codes"]
+MFA_ALLOW_UNVERIFIED_EMAIL = True
+MFA_TOTP_ISSUER = "Riskpanel"
+MFA_TOTP_TOLERANCE = 1
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
@@ -26,6 +83,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "apps.accounts.middleware.BodyLimitMiddleware",
     "apps.core.middleware.RefusalMiddleware",
 ]
 
@@ -35,6 +93,7 @@ CONTENT_SECURITY_POLICY = {
         "img-src": ["'self'", "data:"],
         "base-uri": ["'none'"],
         "object-src": ["'none'"],
+        "form-action": ["'self'"],
         "frame-ancestors": ["'none'"],
     }
 }

@@ -1,0 +1,75 @@
+from typing import Any
+
+from allauth.account import forms as allauth_forms
+from django import forms
+
+from apps.accounts.services import people
+from apps.core import limits
+
+PASSWORD_HELP = "At least 10 characters. A few unrelated words make a good one."
+
+
+def _new_password(label: str, help_text: str = "") -> forms.CharField:
+    widget = forms.PasswordInput({"autocomplete": "new-password"})
+    return forms.CharField(label=label, help_text=help_text, strip=False, widget=widget)
+
+
+class ProfileForm(forms.Form):
+    name = forms.CharField(
+        label="Full name", max_length=limits.NAME_CHARACTERS, required=False, help_text="As colleagues will see it."
+    )
+    email = forms.EmailField(
+        label="Email address",
+        max_length=people.EMAIL_CHARACTERS,
+        required=False,
+        help_text="Optional. Used only for notices about projects.",
+    )
+
+
+class IdentityForm(ProfileForm):
+    username = forms.CharField(
+        max_length=people.USERNAME_CHARACTERS,
+        widget=forms.TextInput({"autocomplete": "username", "autocapitalize": "none"}),
+    )
+    field_order = ["username"]
+
+
+class NewPasswordForm(forms.Form):
+    password = _new_password("Password", PASSWORD_HELP)
+    password_again = _new_password("Password again")
+
+    def clean_password_again(self) -> str:
+        again = self.cleaned_data["password_again"]
+        if again != self.cleaned_data.get("password", again):
+            raise forms.ValidationError("The two passwords differ.")
+        return again
+
+
+class NewAccountForm(NewPasswordForm, IdentityForm):
+    """Call `create_user(**form.account())` within `errors_into(form)`: a taken name or weak password shows there."""
+
+    def account(self) -> dict[str, Any]:
+        return {field: self.cleaned_data[field] for field in ("username", "password", "name", "email")}
+
+
+class SignInForm(allauth_forms.LoginForm):
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.fields["login"].widget.attrs |= {"autofocus": True, "autocapitalize": "none"}
+        self.fields["password"].help_text = ""
+        for field in self.fields.values():
+            field.widget.attrs.pop("placeholder", None)
+
+
+class ChangePasswordForm(allauth_forms.ChangePasswordForm):
+    WORDS = {
+        "oldpassword": ("Current password", ""),
+        "password1": ("New password", PASSWORD_HELP),
+        "password2": ("New password again", ""),
+    }
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        for name, field in self.fields.items():
+            field.label, field.help_text = self.WORDS[name]
+            field.widget.attrs.pop("placeholder", None)
