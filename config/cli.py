@@ -5,7 +5,9 @@ import os
 import sys
 from importlib import import_module
 
-from django.core.exceptions import ValidationError
+from django.core.exceptions import ImproperlyConfigured, ValidationError
+
+from config import __version__
 
 # These run without Django's settings, so they open no database and write no file.
 # Each module has `add_arguments(parser)` and `run(arguments)`, and its docstring is its help.
@@ -26,6 +28,7 @@ Running a site:
   serve                 migrate, then serve the pages and the API
   worker                recompute rankings, where REDIS_URL is set
   scheduler             queue periodic work, where REDIS_URL is set
+  demo                  load the case studies and print the demo's sign-ins
   adduser NAME          make an account
   addtoken NAME         make an API token for an account
   backup FILE           save everything to a file
@@ -50,14 +53,31 @@ def run_standalone(name: str, arguments: list[str]) -> None:
         sys.exit(f"error: {error.filename}: {error.strerror}")
 
 
+def run_on_site(arguments: list[str]) -> None:
+    from django.conf import settings
+    from django.core.management import execute_from_command_line
+    from django.db import DatabaseError
+
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
+    try:
+        # Django would pass over faulty settings here, and then call every command unknown.
+        _ = settings.INSTALLED_APPS
+        execute_from_command_line(["riskpanel", *arguments])
+    except (ImproperlyConfigured, DatabaseError) as error:
+        if "--traceback" in arguments:
+            raise
+        sys.exit(f"error: the database: {error}" if isinstance(error, DatabaseError) else f"error: {error}")
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
 def main() -> None:
     name = sys.argv[1] if len(sys.argv) > 1 else "--help"
     if name in ("-h", "--help"):
         print(USAGE)
+    elif name == "--version":
+        print(f"riskpanel {__version__}")
     elif name in STANDALONE:
         run_standalone(name, sys.argv[2:])
     else:
-        from django.core.management import execute_from_command_line
-
-        os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
-        execute_from_command_line(["riskpanel", *sys.argv[1:]])
+        run_on_site(sys.argv[1:])

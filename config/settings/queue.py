@@ -2,16 +2,19 @@
 
 from config.settings.environment import REDIS_URL
 
-CELERY_BROKER_URL = REDIS_URL or "memory://"
+CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
 CELERY_BROKER_TRANSPORT_OPTIONS = (
     {"socket_timeout": 5, "socket_connect_timeout": 2} if REDIS_URL else {"polling_interval": 0.05}
 )
-CELERY_WORKER_PREFETCH_MULTIPLIER = 1 if REDIS_URL else 0
+CELERY_WORKER_PREFETCH_MULTIPLIER = 4 if REDIS_URL else 0
+CELERY_TASK_ROUTES = ["config.celery.route"]
+CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 
+# Kept by apps/operations/timetable.py. Each task finds its work in the database, and may run twice at once.
 CELERY_BEAT_SCHEDULE = {
     "rankings": {"task": "apps.computation.tasks.catch_up", "schedule": 10, "options": {"expires": 10}},
     "imports": {"task": "apps.exchange.tasks.catch_up", "schedule": 30, "options": {"expires": 30}},

@@ -2,9 +2,13 @@
 
 from typing import Any
 
+from django.core.exceptions import ImproperlyConfigured
+
 from config.settings.environment import DATA_DIR, env
 
 _url = env.str("DATABASE_URL", "")
+if _url and not _url.startswith(("postgres://", "postgresql://", "sqlite://")):
+    raise ImproperlyConfigured("DATABASE_URL must be like postgres://USER:PASSWORD@HOST/NAME, or unset for SQLite.")
 _database: dict[str, Any] = (
     env.db_url_config(_url)
     if _url
@@ -14,7 +18,10 @@ if "sqlite" in _database["ENGINE"]:
     # A transaction that starts as a reader fails at once when it meets another writer; IMMEDIATE waits its turn.
     _database["OPTIONS"] = {"transaction_mode": "IMMEDIATE", "timeout": 60, "init_command": "PRAGMA journal_mode=WAL"}
 else:
-    _database["OPTIONS"] = {"pool": {"min_size": 1, "max_size": 16, "timeout": 10}, **_database.get("OPTIONS", {})}
+    # Each thread keeps its connection. psycopg's pool would not do: after a restart of the server it pauses longer
+    # for each dead connection that it meets, so requests time out although the database is back.
+    _database["OPTIONS"] = {"connect_timeout": 5, **_database.get("OPTIONS", {})}
+    _database["CONN_MAX_AGE"] = 300
     _database["CONN_HEALTH_CHECKS"] = True
 
 DATABASES = {"default": _database}
@@ -30,6 +37,6 @@ LOGGING = {
     "disable_existing_loggers": False,
     "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["stderr"], "level": env.str("RISKPANEL_LOG_LEVEL", "WARNING")},
-    "loggers": {"django.request": {"level": "ERROR"}},
+    "root": {"handlers": ["stderr"], "level": env.str("RISKPANEL_LOG_LEVEL", "").upper() or "WARNING"},
+    "loggers": {"django.request": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
 }
