@@ -1,4 +1,6 @@
-from django.urls import URLPattern
+from django.urls import URLPattern, path
 
-urlpatterns: list[URLPattern] = []
+from apps.operations import health
+
+urlpatterns = [path("healthz", health.healthz, name="healthz")]
 api_urlpatterns: list[URLPattern] = []

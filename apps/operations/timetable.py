@@ -1,0 +1,38 @@
+"""Queues the periodic tasks of CELERY_BEAT_SCHEDULE: each at once, then at its interval."""
+
+import logging
+import time
+from pathlib import Path
+from typing import Any
+
+from config.celery import app
+
+logger = logging.getLogger(__name__)
+
+TICK_SECONDS = 1.0
+
+
+class Timetable:
+    def __init__(self, *, repeat: bool = True, heartbeat: Path | None = None) -> None:
+        self.repeat = repeat
+        self.heartbeat = heartbeat
+        self.due = dict.fromkeys(app.conf.beat_schedule, 0.0)
+
+    def tick(self) -> None:
+        now = time.monotonic()
+        for name in [name for name, due in self.due.items() if due <= now]:
+            entry = app.conf.beat_schedule[name]
+            self.due[name] = now + entry["schedule"] if self.repeat else float("inf")
+            if entry["task"] in app.tasks:
+                _send(entry)
+        if self.heartbeat:
+            self.heartbeat.touch()
+
+
+def _send(entry: dict[str, Any]) -> None:
+    try:
+        with app.connection_for_write() as broker:
+            broker.ensure_connection(max_retries=0)
+            app.send_task(entry["task"], connection=broker, retry=False, ignore_result=True, **entry["options"])
+    except Exception as error:
+        logger.warning("Could not queue %s, and will try again at its next turn: %s", entry["task"], error)
