@@ -17,7 +17,14 @@ def round_half_up(values: Floats) -> Floats:
 
 
 def descending(values: Floats) -> Floats:
-    return np.sort(values, axis=-1)[..., ::-1]
+    """Sorts the last axis, largest first. With so few factors, swapping whole columns beats sorting each row."""
+    columns = np.array(np.moveaxis(values, -1, 0)[..., None], dtype=np.float64, order="C")
+    for last in range(1, len(columns)):
+        for place in range(last, 0, -1):
+            larger = np.maximum(columns[place - 1], columns[place])
+            np.minimum(columns[place - 1], columns[place], out=columns[place])
+            columns[place - 1] = larger
+    return np.moveaxis(columns[..., 0], 0, -1)
 
 
 def rank(scores: Floats) -> Ranks:

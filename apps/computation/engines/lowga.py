@@ -17,4 +17,5 @@ METHOD = Method(
     explanation="A geometric mean of the rounded ratings in which the worst counts most.",
     scores=lambda pooled, alphas, options: lowga(round_half_up(pooled.values), alphas),
     has_alpha=True,
+    terms=lambda pooled: np.log(descending(round_half_up(pooled.values))),
 )

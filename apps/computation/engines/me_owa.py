@@ -14,4 +14,5 @@ METHOD = Method(
     explanation="A mean of the ratings in which the worst counts most. α says how much more.",
     scores=lambda pooled, alphas, options: me_owa(pooled.values, alphas),
     has_alpha=True,
+    terms=lambda pooled: descending(pooled.values),
 )

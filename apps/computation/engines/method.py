@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from apps.computation.engines.arrays import Bools, Floats, Ints
+from apps.computation.engines.arrays import Bools, Floats, Ints, Ranks, rank
 
 DEFAULT_METHOD = "2tuple-lowga"
 DEFAULT_ALPHA = 0.7
@@ -68,3 +68,14 @@ class Method:
     obstacle: Callable[[Pooled], str] = lambda pooled: ""
     # Decimal places worth showing.
     places: int = 3
+    # Where the order at every α is that of Σ wᵢtᵢ: those terms, (lines, factors). They give exact crossovers.
+    terms: Callable[[Pooled], Floats] | None = None
+    # Whether it ranks causes, from the lines' triangles. One line's ratings can then move another's score.
+    by_cause: bool = False
+
+    def ranks(self, pooled: Pooled, scores: Floats) -> Ranks:
+        """Ranks along the last axis. Where causes are ranked, a line has its cause's rank among the causes."""
+        if not self.by_cause:
+            return rank(scores)
+        _, first_line, cause = np.unique(pooled.causes, return_index=True, return_inverse=True)
+        return rank(scores[..., first_line])[..., cause]

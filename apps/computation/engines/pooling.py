@@ -7,6 +7,10 @@ import numpy as np
 
 from apps.computation.engines.arrays import Floats, Ints
 
+# For each factor, its levels' values and their triangles.
+LevelValues = Sequence[Sequence[float]]
+LevelTriangles = Sequence[Sequence[Sequence[float]]]
+
 
 @dataclass(frozen=True)
 class Panel:
@@ -36,24 +40,30 @@ def pool(panel: Panel) -> Floats:
     return np.where(np.isnan(panel.agreed), weighted_mean(panel.ratings, panel.weights), panel.agreed)
 
 
-def pool_triangles(
-    panel: Panel, values: Sequence[Sequence[float]], triangles: Sequence[Sequence[Sequence[float]]]
-) -> Floats:
-    """As `pool`, vertex by vertex, given each factor's level values and triangles: (subjects, factors, 3)."""
+def _vertex(ratings: Floats, values: LevelValues, triangles: LevelTriangles, vertex: int) -> Floats:
+    columns = [
+        np.interp(ratings[..., factor], values[factor], [triangle[vertex] for triangle in triangles[factor]])
+        for factor in range(ratings.shape[-1])
+    ]
+    return np.stack(columns, axis=-1)
 
-    def vertex_of(ratings: Floats, vertex: int) -> Floats:
-        columns = [
-            np.interp(ratings[..., factor], values[factor], [triangle[vertex] for triangle in triangles[factor]])
-            for factor in range(ratings.shape[-1])
-        ]
-        return np.stack(columns, axis=-1)
 
+def rating_vertex(panel: Panel, values: LevelValues, triangles: LevelTriangles, vertex: int) -> Floats:
+    """One vertex of every rating's triangle, which is its range where it has one: (seats, subjects, factors)."""
     ranged = tuple(panel.ranged.T)
-    own = (panel.ends[:, 0], panel.ratings[ranged], panel.ends[:, 1])
-    vertices = []
-    for vertex in range(3):
-        ratings = vertex_of(panel.ratings, vertex)
-        ratings[ranged] = own[vertex]
-        mean = weighted_mean(ratings, panel.weights)
-        vertices.append(np.where(np.isnan(panel.agreed), mean, vertex_of(panel.agreed, vertex)))
+    ratings = _vertex(panel.ratings, values, triangles, vertex)
+    ratings[ranged] = (panel.ends[:, 0], panel.ratings[ranged], panel.ends[:, 1])[vertex]
+    return ratings
+
+
+def pool_triangles(panel: Panel, values: LevelValues, triangles: LevelTriangles) -> Floats:
+    """As `pool`, vertex by vertex, given each factor's level values and triangles: (subjects, factors, 3)."""
+    vertices = [
+        np.where(
+            np.isnan(panel.agreed),
+            weighted_mean(rating_vertex(panel, values, triangles, vertex), panel.weights),
+            _vertex(panel.agreed, values, triangles, vertex),
+        )
+        for vertex in range(3)
+    ]
     return np.stack(vertices, axis=-1)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from apps.computation.engines import action_priority
-from apps.computation.engines.arrays import Bools, Floats, Ints, Ranks, rank, round_half_up
+from apps.computation.engines.arrays import Bools, Floats, Ints, Ranks, round_half_up
 from apps.computation.engines.method import Method, Options, Pooled
 from apps.computation.engines.rpn import rpn
 
@@ -80,6 +80,7 @@ def rank_lines(pooled: Pooled, method: Method, alpha: float, options: Options) -
     rated = pooled.rated
     scores, ranks = np.full(len(rated), np.nan), np.zeros(len(rated), dtype=np.int32)
     if rated.any():
-        scores[rated] = method.scores(pooled if rated.all() else pooled.only(rated), np.array([alpha]), options)[0]
-        ranks[rated] = rank(scores[rated])
+        complete = pooled if rated.all() else pooled.only(rated)
+        scores[rated] = method.scores(complete, np.array([alpha]), options)[0]
+        ranks[rated] = method.ranks(complete, scores[rated])
     return Ranking(pooled, method, alpha, scores, ranks)

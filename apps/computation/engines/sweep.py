@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from apps.computation.engines.arrays import Floats, Ranks, rank
+from apps.computation.engines.arrays import Floats, Ranks
 from apps.computation.engines.method import Method, Options, Pooled
 
 ALPHAS = np.arange(101) / 100
@@ -16,10 +16,18 @@ class Sweep:
     scores: Floats  # (101, lines)
     ranks: Ranks  # (101, lines)
 
+    @property
+    def best(self) -> Ranks:
+        return self.ranks.min(axis=0)
+
+    @property
+    def worst(self) -> Ranks:
+        return self.ranks.max(axis=0)
+
 
 def sweep(method: Method, pooled: Pooled, options: Options) -> Sweep:
     scores = method.scores(pooled, ALPHAS, options)
-    return Sweep(scores, rank(scores))
+    return Sweep(scores, method.ranks(pooled, scores))
 
 
 def consistent_rank(ranks: Ranks) -> Ranks:

@@ -1,6 +1,6 @@
 import numpy as np
 
-from apps.computation.engines.arrays import round_half_up
+from apps.computation.engines.arrays import descending, round_half_up
 from apps.computation.engines.lowga import lowga
 from apps.computation.engines.method import Method
 
@@ -17,4 +17,5 @@ METHOD = Method(
     explanation="A geometric mean in which the worst factor counts most. Nothing is rounded, so every opinion counts.",
     scores=lambda pooled, alphas, options: lowga(pooled.values, alphas),
     has_alpha=True,
+    terms=lambda pooled: np.log(descending(pooled.values)),
 )
