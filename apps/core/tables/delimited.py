@@ -56,7 +56,8 @@ def read_delimited(data: bytes, name: str, encoding: str, evidence: Evidence) ->
 
 def _head(text: str, separator: str) -> list[list[str]]:
     lines = io.StringIO(text[:100_000], newline=None)
-    return list(islice(csv.reader(lines, delimiter=separator, skipinitialspace=True), 60))
+    rows = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    return list(islice((row for row in rows if len(row) > 1 and any(row)), 60))
 
 
 def _separator(text: str, evidence: Evidence) -> str:

@@ -1,0 +1,57 @@
+"""Spreadsheets for the tests, made from rows or from lines of text with bars between the cells."""
+
+import csv
+import io
+from pathlib import Path
+
+import openpyxl
+
+from apps.computation.engines.rpn import rpn
+from apps.exchange.reading.pooling import pooled_of
+from apps.exchange.reading.reader import read_worksheet
+from apps.exchange.reading.results import Choices
+
+SAMPLES = Path(__file__).parent / "samples"
+
+
+def grid(text):
+    rows = [[cell.strip() for cell in line.split("|")] for line in text.strip("\n").rstrip().splitlines()]
+    return [[int(cell) if cell.isdecimal() else cell for cell in row] for row in rows]
+
+
+def as_csv(rows, encoding="utf-8", **dialect):
+    text = io.StringIO()
+    csv.writer(text, **dialect).writerows(grid(rows) if isinstance(rows, str) else rows)
+    return text.getvalue().encode(encoding)
+
+
+def as_xlsx(sheets, merged=(), hidden=()):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in (sheets if isinstance(sheets, dict) else {"FMEA": sheets}).items():
+        sheet = book.create_sheet(name)
+        sheet.sheet_state = "hidden" if name in hidden else "visible"
+        for row in grid(rows) if isinstance(rows, str) else rows:
+            sheet.append([None if cell == "" else cell for cell in row])
+    for cells in merged:
+        sheet.merge_cells(cells)
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def read(source, **choices):
+    return read_worksheet(source if isinstance(source, bytes) else as_csv(source), "fmea.csv", Choices(**choices))
+
+
+def rpns(reading):
+    """Each line's RPN, or None where it is unrated."""
+    reading.check()
+    return [None if value != value else int(value) for value in rpn(pooled_of(reading).values)]
+
+
+def roles(reading):
+    return [str(column.role) for column in reading.columns]
+
+
+def warned(reading):
+    return "\n".join(reading.warnings)
