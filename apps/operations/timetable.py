@@ -1,9 +1,11 @@
 """Queues the periodic tasks of CELERY_BEAT_SCHEDULE: each at once, then at its interval."""
 
 import logging
-import time
 from pathlib import Path
+from time import monotonic
 from typing import Any
+
+from django.conf import settings
 
 from config.celery import app
 
@@ -18,21 +20,21 @@ class Timetable:
         self.heartbeat = heartbeat
         self.due = dict.fromkeys(app.conf.beat_schedule, 0.0)
 
-    def tick(self) -> None:
-        now = time.monotonic()
+    def tick(self, *, connecting: bool = False) -> None:
+        now = monotonic()
         for name in [name for name, due in self.due.items() if due <= now]:
             entry = app.conf.beat_schedule[name]
             self.due[name] = now + entry["schedule"] if self.repeat else float("inf")
             if entry["task"] in app.tasks:
-                _send(entry)
+                _send(entry, settings.CATCH_UP_ON_CONNECTING.get(name, {}) if connecting else {})
         if self.heartbeat:
             self.heartbeat.touch()
 
 
-def _send(entry: dict[str, Any]) -> None:
+def _send(entry: dict[str, Any], arguments: dict[str, Any]) -> None:
     try:
         with app.connection_for_write() as broker:
             broker.ensure_connection(max_retries=0)
-            app.send_task(entry["task"], connection=broker, retry=False, ignore_result=True, **entry["options"])
+            app.tasks[entry["task"]].apply_async(kwargs=arguments, connection=broker, retry=False, **entry["options"])
     except Exception as error:
         logger.warning("Could not queue %s, and will try again at its next turn: %s", entry["task"], error)

@@ -28,7 +28,7 @@ class CatchUp(bootsteps.StartStopStep):
     def start(self, consumer: Any) -> None:
         options = consumer.controller.options
         timetable = Timetable(repeat=options["keep_schedule"], heartbeat=options["heartbeat_file"])
-        timetable.tick()
+        timetable.tick(connecting=True)
         self.ticking = consumer.timer.call_repeatedly(TICK_SECONDS, timetable.tick)
 
     def stop(self, consumer: Any) -> None:

@@ -20,4 +20,7 @@ CELERY_BEAT_SCHEDULE = {
     "imports": {"task": "apps.exchange.tasks.catch_up", "schedule": 30, "options": {"expires": 30}},
     "webhooks": {"task": "apps.webhooks.tasks.catch_up", "schedule": 10, "options": {"expires": 10}},
     "notices": {"task": "apps.notices.tasks.catch_up", "schedule": 60, "options": {"expires": 60}},
+    "sessions": {"task": "apps.accounts.tasks.clear_sessions", "schedule": 86400, "options": {"expires": 3600}},
 }
+# A worker that has just connected does not wait to see whether a message was lost.
+CATCH_UP_ON_CONNECTING = {"rankings": {"everything": True}}

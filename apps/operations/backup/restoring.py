@@ -94,7 +94,7 @@ def _load(backup: Reader, apps: Apps) -> None:
                 raise BackupError(f"The file is damaged: {table.model} has {count:,} rows, not {table.rows:,}.")
             if table.last_id is not None:
                 tables.set_last_id(model, table.last_id)
-            if connection.vendor == "postgresql":
+            if connection.vendor == "postgresql" and table.rows:
                 cursor.execute(f"ANALYZE {name}")
 
 

@@ -105,7 +105,7 @@ def _sequence(model: Model) -> str | None:
     """PostgreSQL's name for the sequence, or SQLite's key for it in `sqlite_sequence`."""
     field = model._meta.auto_field
     if field is None or connection.vendor == "sqlite":
-        return field and model._meta.db_table
+        return model._meta.db_table if field else None
     with connection.cursor() as cursor:
         table = connection.ops.quote_name(model._meta.db_table)
         cursor.execute("SELECT pg_get_serial_sequence(%s, %s)", [table, field.column])
