@@ -3,9 +3,18 @@
 from typing import Any
 
 from allauth.account.adapter import DefaultAccountAdapter
+from django.contrib import messages
 from django.http import HttpRequest
 
-UNSAID = {"account/messages/logged_in.txt"}
+MESSAGES = {
+    "account/messages/logged_in.txt": None,
+    "account/messages/password_changed.txt": "Your password is changed, and your other browsers are signed out.",
+    "mfa/messages/totp_activated.txt": "Two-step sign-in is on.",
+    "mfa/messages/recovery_codes_generated.txt": None,
+    "mfa/messages/totp_deactivated.txt": "Two-step sign-in is off.",
+    "socialaccount/messages/account_connected.txt": "You can now use single sign-on for this account.",
+    "socialaccount/messages/account_connected_other.txt": "That identity already belongs to another account here.",
+}
 
 
 class AccountAdapter(DefaultAccountAdapter):
@@ -21,5 +30,11 @@ class AccountAdapter(DefaultAccountAdapter):
     def add_message(
         self, request: HttpRequest, level: int, message_template: str | None = None, *arguments: Any, **options: Any
     ) -> None:
-        if message_template not in UNSAID:
+        if message_template not in MESSAGES:
             super().add_message(request, level, message_template, *arguments, **options)
+        elif text := MESSAGES[message_template]:
+            messages.add_message(request, level, text)
+
+    def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: Any) -> str:
+        """allauth's own key includes the Host header, so each port number named there would earn more guesses."""
+        return credentials.get("username", "").upper().lower()

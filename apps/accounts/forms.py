@@ -3,7 +3,7 @@ from typing import Any
 from allauth.account import forms as allauth_forms
 from django import forms
 
-from apps.accounts.services import people
+from apps.accounts.services import people, tokens
 from apps.core import limits
 
 PASSWORD_HELP = "At least 10 characters. A few unrelated words make a good one."
@@ -50,6 +50,28 @@ class NewAccountForm(NewPasswordForm, IdentityForm):
 
     def account(self) -> dict[str, Any]:
         return {field: self.cleaned_data[field] for field in ("username", "password", "name", "email")}
+
+
+class PersonForm(ProfileForm):
+    admin = forms.BooleanField(
+        label="Administrator", required=False, help_text="Manages accounts, and sees only their own projects."
+    )
+
+
+class NewPersonForm(PersonForm, IdentityForm):
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.fields["username"].widget.attrs["autocomplete"] = "off"
+
+
+class TokenForm(forms.Form):
+    LIVES = {7: "7 days", 30: "30 days", 90: "90 days", 365: "1 year", 1095: "3 years"}
+
+    name = forms.CharField(max_length=limits.NAME_CHARACTERS, help_text="What will use it, such as “MES, line 2”.")
+    days = forms.TypedChoiceField(label="Expires after", choices=LIVES, coerce=int, initial=tokens.DEFAULT_DAYS)
+    read_only = forms.BooleanField(
+        label="Read-only", required=False, initial=True, help_text="Enough to pull rankings. It can change nothing."
+    )
 
 
 class SignInForm(allauth_forms.LoginForm):

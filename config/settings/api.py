@@ -21,11 +21,14 @@ REST_FRAMEWORK = {
 
 SPECTACULAR_SETTINGS = {
     "TITLE": "Riskpanel",
+    "DESCRIPTION": (
+        "Send `Authorization: Bearer TOKEN`. Lists take `limit` and `offset`. A 400 names each field at fault and "
+        "changes nothing. A project that you are not in is 404."
+    ),
     "VERSION": "1",
     "SCHEMA_PATH_PREFIX": r"/api/v1/(projects/\{project_id\}/(?=.))?",
     "SERVE_INCLUDE_SCHEMA": False,
     "COMPONENT_SPLIT_REQUEST": True,
     "POSTPROCESSING_HOOKS": [],
-    "SWAGGER_UI_DIST": "SIDECAR",
-    "SWAGGER_UI_FAVICON_HREF": "/static/favicon.svg",
+    "AUTHENTICATION_WHITELIST": ["apps.accounts.authentication.BearerAuthentication"],
 }

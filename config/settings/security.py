@@ -1,14 +1,17 @@
 """Who gets in, and what a browser may load. docs/sign-in.md explains the variables."""
 
+import os
 from urllib.parse import urlsplit
 
 from django.core.exceptions import ImproperlyConfigured
 
 from apps.core import limits
 from config.settings.environment import DATA_DIR, SITE_URL, env
+from config.settings.oidc import *  # noqa: F403
 from config.settings.secret import stored_key
 
-SECRET_KEY = env.str("RISKPANEL_SECRET_KEY", "") or stored_key(DATA_DIR / "secret-key")
+# Not through `env`, which takes a value that starts with $ for the name of another variable.
+SECRET_KEY = os.environ.get("RISKPANEL_SECRET_KEY") or stored_key(DATA_DIR / "secret-key")
 
 _site = urlsplit(SITE_URL)
 if SITE_URL and (_site.scheme not in ("http", "https") or not _site.hostname or _site.path):

@@ -50,12 +50,16 @@ def create_first_admin(*, key: str, **account: Any) -> User:
     return people.create_user(**account, admin=True)
 
 
-def password_link(*, by: User, user: User, request: HttpRequest) -> str:
+def password_path(user: User) -> str:
     """Works until the user next signs in or has a new password, and for PASSWORD_RESET_TIMEOUT at most."""
+    return reverse("password-link", args=[user.id, default_token_generator.make_token(user)])
+
+
+def password_link(*, by: User, user: User, request: HttpRequest) -> str:
     people.require_administrator(by)
     if not user.is_active:
         raise invalid("active", "Activate the account first.")
-    path = reverse("password-link", args=[user.id, default_token_generator.make_token(user)])
+    path = password_path(user)
     return settings.SITE_URL + path if settings.SITE_URL else request.build_absolute_uri(path)
 
 

@@ -1,0 +1,137 @@
+"""Single sign-on by OpenID Connect.
+
+A person is the provider's issuer and subject, and nothing else. A matching username or address never opens an existing
+account, since at many providers people choose their own.
+"""
+
+import hashlib
+import logging
+import re
+from collections.abc import Callable
+from functools import wraps
+from itertools import count
+from typing import Any
+from urllib.parse import urlsplit
+
+from allauth.core.exceptions import ImmediateHttpResponse
+from allauth.socialaccount.adapter import DefaultSocialAccountAdapter
+from allauth.socialaccount.models import SocialLogin
+from allauth.socialaccount.providers.openid_connect import views as provider
+from csp.decorators import csp_update
+from django.conf import settings
+from django.db import transaction
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from requests import RequestException
+
+from apps.accounts.models import User
+from apps.accounts.services import people
+from apps.core import limits
+from apps.core.views import refusal
+
+logger = logging.getLogger(__name__)
+PROVIDER = "sso"
+View = Callable[..., Any]
+
+
+def provider_name() -> str:
+    """Empty while single sign-on is off."""
+    return settings.OIDC_NAME if settings.OIDC_ISSUER else ""
+
+
+def _issuer_mark() -> str:
+    return hashlib.sha256(settings.OIDC_ISSUER.encode()).hexdigest()[:12] + ":"
+
+
+def is_linked(user: User) -> bool:
+    return User.objects.filter(id=user.id, socialaccount__uid__startswith=_issuer_mark()).exists()
+
+
+def _free_username(wanted: str) -> str:
+    stem = re.sub(r"[^\w.@+-]+", "-", User.normalize_username(wanted)).strip("-")[:140] or "user"
+    names = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
+    return next(name for name in names if not User.objects.filter(username__iexact=name).exists())
+
+
+def _failure(request: HttpRequest) -> HttpResponse:
+    return render(request, "socialaccount/authentication_error.html", status=401)
+
+
+class Adapter(DefaultSocialAccountAdapter):
+    def populate_user(self, request: HttpRequest, sociallogin: SocialLogin, data: dict[str, Any]) -> User:
+        # Subjects are unique only within an issuer, and the operator may one day name another.
+        sociallogin.account.uid = _issuer_mark() + sociallogin.account.uid
+        user = super().populate_user(request, sociallogin, {"email": data.get("email")})
+        name = data.get("name") or f"{data.get('first_name') or ''} {data.get('last_name') or ''}"
+        user.name = name[: limits.NAME_CHARACTERS]
+        return user
+
+    def pre_social_login(self, request: HttpRequest, sociallogin: SocialLogin) -> None:
+        domains = {
+            address.email.rpartition("@")[2].lower() for address in sociallogin.email_addresses if address.verified
+        }
+        known = sociallogin.is_existing or sociallogin.state.get("process") == "connect"
+        if settings.OIDC_DOMAINS and domains.isdisjoint(settings.OIDC_DOMAINS):
+            reason = "Your identity has no verified email address of an organisation that this site admits."
+        elif not known and not settings.OIDC_NEW_ACCOUNTS:
+            reason = (
+                "No account here is linked to your identity. Sign in with a password, then link it in your profile."
+            )
+        else:
+            return
+        raise ImmediateHttpResponse(refusal(request, 403, "You cannot sign in this way", reason))
+
+    def is_open_for_signup(self, request: HttpRequest, sociallogin: SocialLogin) -> bool:
+        return settings.OIDC_NEW_ACCOUNTS
+
+    @transaction.atomic
+    def save_user(self, request: HttpRequest, sociallogin: SocialLogin, form: Any = None) -> User:
+        draft = sociallogin.user
+        wanted = sociallogin.account.get_provider_account().get_user_data().get("preferred_username")
+        username = _free_username(wanted or draft.email.partition("@")[0])
+        sociallogin.user = people.create_user(username=username, password=None, name=draft.name, email=draft.email)
+        sociallogin.save(request, connect=True)
+        return sociallogin.user
+
+    def get_connect_redirect_url(self, request: HttpRequest, socialaccount: Any) -> str:
+        return reverse("profile")
+
+    def on_authentication_error(
+        self, request: HttpRequest, provider: Any, error: Any = None, exception: Any = None, extra_context: Any = None
+    ) -> None:
+        logger.warning("Single sign-on failed: %r", exception or request.GET.get("error") or "unknown state")
+        raise ImmediateHttpResponse(_failure(request))
+
+
+def offers_sso(view: View) -> View:
+    """For a page with the provider's button. A browser holds every redirect after a form to `form-action`."""
+
+    @wraps(view)
+    def widened(request: HttpRequest, **route: Any) -> Any:
+        if not settings.OIDC_ISSUER:
+            return view(request, **route)
+        issuer = urlsplit(settings.OIDC_ISSUER)
+        # A provider may pass the browser on to other hosts, which cannot be known beforehand.
+        return csp_update({"form-action": ["https:", f"{issuer.scheme}://{issuer.netloc}"]})(view)(request, **route)
+
+    return widened
+
+
+def _through_provider(view: View, request: HttpRequest, provider_id: str) -> HttpResponse:
+    if not settings.OIDC_ISSUER or provider_id != PROVIDER:
+        raise Http404
+    try:
+        return view(request, provider_id)
+    except RequestException as error:
+        logger.warning("The single sign-on provider did not answer: %s", error)
+        return _failure(request)
+
+
+@offers_sso
+def start(request: HttpRequest, provider_id: str) -> HttpResponse:
+    return _through_provider(provider.login, request, provider_id)
+
+
+def callback(request: HttpRequest, provider_id: str) -> HttpResponse:
+    return _through_provider(provider.callback, request, provider_id)

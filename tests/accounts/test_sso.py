@@ -1,0 +1,128 @@
+import runpy
+from threading import Thread
+
+import pytest
+import requests
+from django.test import Client
+from playwright.sync_api import expect
+
+from apps.accounts.models import User
+from tests.accounts.conftest import try_password, who
+from tests.accounts.provider import CLIENT_ID, CLIENT_SECRET, Provider
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*found in sys.modules")
+START = "/accounts/oidc/sso/login/"
+
+
+@pytest.fixture
+def configure(settings, monkeypatch):
+    def set_variables(**variables):
+        for name, value in variables.items():
+            monkeypatch.setenv(f"RISKPANEL_OIDC_{name}", value)
+        for name, value in runpy.run_module("config.settings.oidc").items():
+            if name.isupper():
+                setattr(settings, name, value)
+
+    return set_variables
+
+
+@pytest.fixture
+def provider(db, configure, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with Provider() as server:
+        Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        configure(ISSUER=server.url, CLIENT_ID=CLIENT_ID, CLIENT_SECRET=CLIENT_SECRET, NAME="Plant login")
+        yield server
+        server.shutdown()
+
+
+def callback_url(client, **form):
+    return requests.get(client.post(START, form).url, allow_redirects=False, timeout=30).headers["Location"]
+
+
+def sign_on(client, **form):
+    return client.get(callback_url(client, **form))
+
+
+def test_the_button_signs_a_newcomer_in_and_returns_to_their_page(browse, provider):
+    page = browse(None, "/accounts/tokens/")
+    page.get_by_role("button", name="Continue with Plant login").click()
+    expect(page.get_by_role("heading", name="Your tokens")).to_be_visible()
+    user = User.objects.get()
+    assert (user.username, user.name, user.email) == ("planner", "Line planner", "planner@plant.example")
+    assert not user.is_superuser
+    assert not user.has_usable_password()
+
+
+def test_a_person_keeps_their_account_when_their_name_changes(client, provider):
+    sign_on(Client())
+    provider.claims |= {"preferred_username": "renamed", "email": "renamed@plant.example"}
+    sign_on(client)
+    assert (who(client), User.objects.count()) == ("planner", 1)
+
+
+def test_a_matching_name_and_address_open_no_local_account(client, provider, engineer):
+    provider.claims |= {"preferred_username": "Engineer", "email": engineer.email}
+    sign_on(client)
+    assert who(client) == "Engineer-2"
+
+
+def test_the_same_subject_at_another_issuer_is_another_person(client, provider, configure):
+    sign_on(Client())
+    configure(ISSUER=f"{provider.url}/other")
+    sign_on(client)
+    assert who(client) == "planner-2"
+
+
+def test_a_subject_alone_is_enough(client, provider):
+    provider.claims = {"sub": "7"}
+    sign_on(client)
+    assert who(client) == "user"
+
+
+def test_without_new_accounts_only_a_linked_one_gets_in(client, provider, configure, engineer):
+    configure(NEW_ACCOUNTS="false")
+    assert sign_on(client).status_code == 403
+    owner = Client()
+    try_password(owner, "engineer")
+    assert "Linked" in owner.get(sign_on(owner, process="connect").url).text
+    sign_on(client)
+    assert (who(client), User.objects.count()) == ("engineer", 1)
+
+
+@pytest.mark.parametrize(
+    ("claims", "admitted"),
+    [({}, "planner"), ({"email": "planner@notplant.example"}, None), ({"email_verified": False}, None)],
+)
+def test_domains_admit_only_verified_addresses(client, provider, configure, claims, admitted):
+    configure(DOMAINS="works.example, Plant.example")
+    provider.claims |= claims
+    sign_on(client)
+    assert (who(client), User.objects.exists()) == (admitted, bool(admitted))
+
+
+@pytest.mark.parametrize("claims", [{"aud": "another-client"}, {"iss": "another-issuer"}, {"exp": 1}])
+def test_an_identity_not_meant_for_us_now_is_refused(client, provider, claims):
+    provider.claims |= claims
+    assert (sign_on(client).status_code, User.objects.exists()) == (401, False)
+
+
+def test_an_answer_meant_for_another_browser_is_refused(client, provider):
+    assert client.get(callback_url(Client())).status_code == 401
+    assert who(client) is None
+
+
+def test_a_deactivated_account_stays_shut(client, provider):
+    sign_on(Client())
+    User.objects.update(is_active=False)
+    assert (sign_on(client).url, who(client)) == ("/accounts/inactive/", None)
+
+
+def test_a_provider_that_is_down_gets_an_explanation(client, provider, monkeypatch):
+    monkeypatch.setattr(provider.RequestHandlerClass, "do_GET", lambda handler: handler.answer({}, 503))
+    assert "did not finish" in client.post(START).text
+
+
+def test_someone_who_came_by_single_sign_on_cannot_set_a_password(client, provider):
+    sign_on(client)
+    assert "no password here" in client.get("/accounts/password/", follow=True).text
