@@ -1,12 +1,11 @@
-"""What every REST route shares: parsing, paging, errors and `If-Match`."""
+"""What every REST route shares: paging, errors and `If-Match`."""
 
 import math
-from collections.abc import Mapping
-from typing import IO, Any
+from typing import Any
 
 from django.core.exceptions import PermissionDenied, RequestDataTooBig, ValidationError
 from django.http import Http404
-from rest_framework import exceptions, pagination, parsers, serializers, status
+from rest_framework import exceptions, pagination, serializers, status
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
@@ -15,19 +14,6 @@ from apps.core import limits
 from apps.core.errors import Conflict
 
 MAX_ID = 2**63 - 1
-
-
-class JSONParser(parsers.JSONParser):
-    # NaN and Infinity get as far as the serializer, which can say in which field they stand.
-    strict = False
-
-    def parse(
-        self, stream: IO[Any], media_type: str | None = None, parser_context: Mapping[str, Any] | None = None
-    ) -> Any:
-        try:
-            return super().parse(stream, media_type, parser_context)
-        except RecursionError:
-            raise exceptions.ParseError("The JSON is nested too deeply.") from None
 
 
 class NumberField(serializers.FloatField):

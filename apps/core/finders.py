@@ -21,13 +21,13 @@ def _folder() -> Path:
 
         script.parent.mkdir(parents=True, exist_ok=True)
         partial = script.with_suffix(f".{os.getpid()}")
-        partial.write_text(vl_convert.javascript_bundle(), encoding="utf-8")
+        partial.write_text(vl_convert.javascript_bundle(), encoding="utf-8")  # type: ignore[call-arg]
         partial.replace(script)
     return folder
 
 
 class ChartScriptFinder(BaseFinder):
-    def find(self, path: str, find_all: bool = False, **options: Any) -> Any:  # type: ignore[override]
+    def find(self, path: str, find_all: bool = False, **options: Any) -> Any:
         if Path(path).as_posix() != SCRIPT:
             return []
         found = str(_folder() / SCRIPT)

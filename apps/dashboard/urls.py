@@ -1,4 +1,11 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
-api_urlpatterns: list[URLPattern] = []
+from apps.dashboard.views import home, line
+
+IN = "projects/<int:project_id>/"
+
+urlpatterns = [
+    path("", home.home, name="home"),
+    path(IN, home.project, name="project"),
+    path(IN + "lines/<int:line_id>/", line.line, name="line"),
+]

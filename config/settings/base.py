@@ -42,7 +42,6 @@ INSTALLED_APPS = [
     "django_htmx",
     "drf_spectacular",
     "drf_spectacular_sidecar",
-    "knox",
     "lucide",
     "rest_framework",
 ]

@@ -17,14 +17,20 @@ def icon(name: str, size: int = 16) -> str:
 
 
 @register.simple_tag(takes_context=True)
-def navlink(context: template.Context, route: str, label: str, symbol: str = "", also: str = "") -> str:
-    """A link to a page of the project. It is current on that page, those below it, and the routes named in `also`."""
+def navlink(
+    context: template.Context, route: str, label: str, symbol: str = "", also: str = "", below: str = ""
+) -> str:
+    """A link to a page of the project. It is current on that page and those below it.
+
+    It is also current on the routes named in `also`, and on the project's paths that start with `below`.
+    """
     try:
         url = reverse(route, args=[context["project"].id])
     except NoReverseMatch:
         return ""
     request = context["request"]
-    current = request.path.startswith(url) or getattr(request.resolver_match, "url_name", None) in also.split()
+    prefix = f"/projects/{context['project'].id}/{below}" if below else url
+    current = request.path.startswith(prefix) or getattr(request.resolver_match, "url_name", None) in also.split()
     state = SafeString(' aria-current="page"') if current else ""
     return format_html('<a href="{}"{}>{}{}</a>', url, state, icon(symbol) if symbol else "", label)
 

@@ -1,0 +1,8 @@
+from django.apps import AppConfig
+
+
+class ComputationConfig(AppConfig):
+    name = "apps.computation"
+
+    def ready(self) -> None:
+        from apps.computation import receivers  # noqa: F401

@@ -1,0 +1,45 @@
+from typing import Any
+
+from django.contrib.auth.decorators import login_required
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
+
+from apps.dashboard import selectors
+from apps.projects.access import project_page
+from apps.projects.models import Member, Role
+from apps.projects.selectors import memberships_of
+from apps.ratings.selectors import waiting_for
+from apps.worksheets.selectors import lines_of
+
+PAGE_SIZE = 50
+
+
+@never_cache
+@login_required
+@require_safe
+def home(request: Any) -> HttpResponse:
+    memberships, archived = memberships_of(request.user), request.GET.get("show") == "archived"
+    shown = memberships.filter(project__archived_at__isnull=not archived).order_by("project__name", "project_id")
+    page = Paginator(shown, PAGE_SIZE).get_page(request.GET.get("page"))
+    overseen = memberships.filter(project__archived_at=None).exclude(role=Role.EXPERT)
+    context = {
+        "archived": archived,
+        "any_archived": memberships.exclude(project__archived_at=None).exists(),
+        "page": page,
+        "projects": selectors.overviews(list(page)),
+        "waiting": selectors.waiting(memberships),
+        "top_risks": selectors.top_risks(selectors.overviews(list(overseen))),
+    }
+    return render(request, "dashboard/home.html", context)
+
+
+@project_page()
+def project(request: HttpRequest, member: Member) -> HttpResponse:
+    """Sends each role to where its work is."""
+    if member.blind or (member.role == Role.EXPERT and waiting_for(member)[0]):
+        return redirect("rate", member.project_id)
+    empty = member.is_facilitator and not lines_of(member.project).exists()
+    return redirect("worksheet" if empty else "ranking", member.project_id)

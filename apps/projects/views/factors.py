@@ -1,0 +1,68 @@
+from typing import Any
+
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+
+from apps.core.forms import errors_as_messages, errors_into, posted
+from apps.projects.access import project_page, render_page, require_facilitator
+from apps.projects.forms import BuiltinScaleForm, FactorForm, LevelForm, LevelFormSet, NewFactorForm
+from apps.projects.models import Member, Topic
+from apps.projects.scales import Scale
+from apps.projects.selectors import factors_of
+from apps.projects.services import factors
+
+
+def _list_url(member: Member, topic: str) -> str:
+    return reverse("factors", args=[member.project_id], query=None if topic == Topic.FMEA else {"topic": topic})
+
+
+@project_page("GET", "POST", check=require_facilitator)
+def factor_list(request: HttpRequest, member: Member) -> HttpResponse:
+    topic = request.GET.get("topic", Topic.FMEA)
+    if topic not in Topic.values:
+        raise Http404
+    form = NewFactorForm(posted(request))
+    if form.is_valid():
+        with errors_into(form):
+            added = factors.add_factor(actor=member, topic=topic, **form.cleaned_data)
+            messages.success(request, f"{added} is added. Nothing is ranked until it has a rating on this factor too.")
+            return redirect(_list_url(member, topic))
+    context = {
+        "topic": topic,
+        "factors": factors_of(member.project, topic),
+        "form": form,
+        "scale_form": BuiltinScaleForm(initial={"scale": member.project.scale}),
+    }
+    return render_page(request, member, "projects/factors.html", context)
+
+
+@project_page("GET", "POST", check=require_facilitator)
+def edit_factor(request: HttpRequest, member: Member, factor_id: int) -> HttpResponse:
+    factor = get_object_or_404(member.project.factors, pk=factor_id, archived_at=None)
+    if "remove" in request.POST:
+        with errors_as_messages(request):
+            factors.remove_factor(actor=member, factor_id=factor_id)
+            messages.success(
+                request, f"{factor} is removed. Add the key {factor.key} again to get it back, with its ratings."
+            )
+        return redirect(_list_url(member, factor.topic))
+    form = FactorForm(posted(request), initial=vars(factor))
+    rows: Any = LevelFormSet(posted(request), initial=[LevelForm.initial_for(level) for level in factor.scale.levels])
+    if form.is_valid() and rows.is_valid():
+        scale = Scale(tuple(row.level() for row in rows if row.cleaned_data and not row.cleaned_data["DELETE"]))
+        with errors_into(form):
+            factors.update_factor(actor=member, factor_id=factor_id, scale=scale, **form.cleaned_data)
+            messages.success(request, "Saved.")
+            return redirect(_list_url(member, factor.topic))
+    context = {"factor": factor, "form": form, "rows": rows, "back": _list_url(member, factor.topic)}
+    return render_page(request, member, "projects/factor.html", context)
+
+
+@project_page("POST")
+def use_builtin_scale(request: HttpRequest, member: Member) -> HttpResponse:
+    with errors_as_messages(request):
+        factors.use_builtin_scale(actor=member, scale=request.POST.get("scale", ""))
+        messages.success(request, "The levels are replaced.")
+    return redirect("factors", member.project_id)

@@ -1,0 +1,39 @@
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from apps.core.forms import errors_into, posted
+from apps.projects.access import project_page, render_page, require_facilitator
+from apps.projects.forms import NewProjectForm, ProjectSettingsForm
+from apps.projects.models import Member
+from apps.projects.services.projects import create_project, set_project_archived, update_project
+
+
+@login_required
+def new_project(request: Any) -> HttpResponse:
+    form = NewProjectForm(posted(request))
+    if form.is_valid():
+        with errors_into(form):
+            return redirect("worksheet", create_project(user=request.user, **form.cleaned_data).project_id)
+    return render(request, "projects/new.html", {"form": form})
+
+
+@project_page("GET", "POST", check=require_facilitator)
+def settings(request: HttpRequest, member: Member) -> HttpResponse:
+    form = ProjectSettingsForm(posted(request), initial=vars(member.project))
+    if form.is_valid():
+        with errors_into(form):
+            update_project(actor=member, **form.cleaned_data)
+            messages.success(request, "Saved.")
+            return redirect("project-settings", member.project_id)
+    return render_page(request, member, "projects/settings.html", {"form": form})
+
+
+@project_page("POST")
+def archive(request: HttpRequest, member: Member, archived: bool) -> HttpResponse:
+    set_project_archived(actor=member, archived=archived)
+    messages.success(request, "The project is archived." if archived else "The project is restored.")
+    return redirect("project-settings", member.project_id)

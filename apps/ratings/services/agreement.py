@@ -1,0 +1,74 @@
+from django.shortcuts import get_object_or_404
+
+from apps.core.errors import clean_text, invalid
+from apps.history.services import Change, record
+from apps.projects.access import require_facilitator
+from apps.projects.changes import changing
+from apps.projects.models import Member, Topic
+from apps.projects.selectors import factors_of
+from apps.ratings.models import AgreedValue
+from apps.ratings.selectors import RoundMap
+from apps.ratings.subjects import KINDS
+
+
+def _record(actor: Member, kind: str, before: AgreedValue | None, after: AgreedValue | None) -> None:
+    agreed = after or before
+    assert agreed
+    factor, subject = agreed.factor, agreed.subject_id
+    label = KINDS[factor.topic].labels(actor.project, [subject]).get(subject, str(agreed))
+    was, now = ({factor.key: side.value} if side else None for side in (before, after))
+    line_id = subject if factor.topic == Topic.FMEA else None
+    record(actor, Change(kind, agreed.pk, label, was, now, after.reason if after else "", line_id, factor.topic))
+
+
+def agree_value(
+    *,
+    actor: Member,
+    subject_id: int,
+    factor: str,
+    value: float | str,
+    reason: str,
+    topic: str = Topic.FMEA,
+    carried_over: bool = False,
+) -> AgreedValue:
+    """The subject's round must be closed, unless the value is `carried_over` from a file or an earlier project."""
+    require_facilitator(actor)
+    reason, noun = clean_text("reason", reason, required=True), KINDS[topic].noun
+    with changing(actor):
+        factors = {found.key: found for found in factors_of(actor.project, topic)}
+        if factor not in factors:
+            raise invalid("factor", f"Choose one of {', '.join(factors)}.")
+        current = RoundMap(actor.project, topic).of(subject_id)
+        if not (current and KINDS[topic].labels(actor.project, [subject_id])):
+            raise invalid(noun, f"This project has no {noun} with the id {subject_id}.")
+        if current.is_open and not carried_over:
+            raise invalid(noun, f"{current} is still open. Close it before you record an agreed value.")
+        try:
+            number = factors[factor].scale.read(value)
+        except ValueError as error:
+            raise invalid("value", str(error)) from None
+        standing = AgreedValue.objects.filter(factor=factors[factor], subject_id=subject_id, counts=True)
+        before = standing.first()
+        if before and (before.value, before.reason) == (number, reason):
+            return before
+        standing.update(counts=False)
+        agreed = AgreedValue.objects.create(
+            factor=factors[factor],
+            subject_id=subject_id,
+            value=number,
+            reason=reason,
+            round=current,
+            recorded_by=actor.user,
+        )
+        _record(actor, "agreement.recorded", before, agreed)
+    return agreed
+
+
+def withdraw_agreed_value(*, actor: Member, agreed_id: int) -> None:
+    """The panel's mean counts again."""
+    require_facilitator(actor)
+    with changing(actor):
+        agreed = get_object_or_404(AgreedValue, factor__project=actor.project, pk=agreed_id, counts=True)
+        agreed.counts = False
+        agreed.save()
+        _record(actor, "agreement.withdrawn", agreed, None)

@@ -1,0 +1,193 @@
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.utils import timezone
+
+from apps.core import limits
+from apps.core.database import bulk_insert, in_batches
+from apps.core.errors import clean_text, invalid
+from apps.history.services import Change, record_many
+from apps.projects.access import require_facilitator
+from apps.projects.changes import changing
+from apps.projects.models import Factor, Member, Seat, Topic
+from apps.projects.selectors import factors_of
+from apps.ratings.models import AgreedValue, Rating
+from apps.ratings.selectors import RoundMap
+from apps.ratings.subjects import KINDS
+
+_MOST_PROBLEMS = 1000
+
+
+class Entry(NamedTuple):
+    subject_id: int
+    factor: str  # its key
+    value: float | str | None  # a number or a level's label; None skips
+    low: float | None = None
+    high: float | None = None
+    comment: str | None = None  # None keeps the one there is
+
+
+class _Said(NamedTuple):
+    value: float | None
+    low: float | None
+    high: float | None
+    comment: str
+
+    def for_history(self) -> Any:
+        details = {name: part for name, part in self._asdict().items() if name != "value" and part not in (None, "")}
+        value = "skipped" if self.value is None else self.value
+        return {"value": value, **details} if details else value
+
+
+class _Held(NamedTuple):
+    """A seat's rating that counts."""
+
+    id: int
+    round_id: int
+    said: _Said
+
+
+def require_seat(actor: Member) -> Seat:
+    if not actor.seat:
+        raise PermissionDenied("You have no seat on this panel, so you cannot rate.")
+    return actor.seat
+
+
+def _read(entry: Entry, factor: Factor, held: _Held | None, round_id: int) -> _Said:
+    if entry.comment is None:
+        comment = held.said.comment if held and held.round_id == round_id else ""
+    else:
+        comment = clean_text("comment", entry.comment)
+    ranged = entry.low is not None or entry.high is not None
+    if entry.value is None:
+        if ranged:
+            raise invalid("value", "A range needs a value.")
+        return _Said(None, None, None, comment)
+    try:
+        value = factor.scale.read(entry.value)
+    except ValueError as error:
+        raise invalid("value", f"{factor.name}: {error}") from None
+    if not ranged:
+        return _Said(value, None, None, comment)
+    low, high = (value if end is None else end for end in (entry.low, entry.high))
+    try:
+        factor.scale.check_range(low, value, high)
+    except ValueError as error:
+        raise invalid("high" if 0 <= low <= value else "low", f"{factor.name}: {error}") from None
+    return _Said(value, low, high, comment)
+
+
+class _Writer:
+    """Checks one seat's entries, then writes those that change something."""
+
+    def __init__(self, actor: Member, seat: Seat, topic: str, entries: Sequence[Entry]) -> None:
+        self.actor, self.seat, self.topic, self.kind = actor, seat, topic, KINDS[topic]
+        self.factors = {factor.key: factor for factor in factors_of(actor.project, topic)}
+        self.rounds = RoundMap(actor.project, topic)
+        self.labels = self.kind.labels(actor.project, {entry.subject_id for entry in entries})
+        own = Rating.objects.filter(factor__in=self.factors.values(), seat=seat, counts=True)
+        self.held = {
+            (subject, factor): _Held(pk, round_id, _Said(*said))
+            for batch in in_batches(self.labels)
+            for subject, factor, pk, round_id, *said in own.filter(subject_id__in=batch).values_list(
+                "subject_id", "factor", "id", "round", *_Said._fields
+            )
+        }
+        self.seen: set[tuple[int, int]] = set()
+        # By subject: its round, and what is now said on which factor.
+        self.changes: dict[int, tuple[int, list[tuple[Factor, _Said]]]] = {}
+
+    def take(self, entry: Entry, *, repeats_count: bool) -> None:
+        noun, subject = self.kind.noun, entry.subject_id
+        if subject not in self.labels:
+            raise invalid(noun, f"This project has no {noun} with the id {subject}.")
+        if not (factor := self.factors.get(entry.factor)):
+            raise invalid("factor", f"Choose one of {', '.join(self.factors)}.")
+        if (subject, factor.pk) in self.seen:
+            raise invalid("factor", f"{self.labels[subject]} is given {factor.key} twice.")
+        self.seen.add((subject, factor.pk))
+        current, held = self.rounds.of(subject), self.held.get((subject, factor.pk))
+        said = _read(entry, factor, held, current.pk if current else 0)
+        if held and not repeats_count and held.said[:3] == said[:3] and entry.comment in (None, held.said.comment):
+            return
+        if current and held and (held.round_id, held.said) == (current.pk, said):
+            return
+        if not (current and current.is_open):
+            raise invalid(noun, f"{self.labels[subject]} is in no open round. A facilitator can open another.")
+        self.changes.setdefault(subject, (current.pk, []))[1].append((factor, said))
+
+    def write(self) -> int:
+        now, new, replaced = timezone.now(), [], []
+        afresh: dict[tuple[int, int], list[int]] = defaultdict(list)
+        fresh_rounds = {found.pk for found in self.rounds.all if found.fresh}
+        for subject, (round_id, cells) in self.changes.items():
+            for factor, said in cells:
+                held = self.held.get((subject, factor.pk))
+                if held and held.round_id == round_id:
+                    Rating.objects.filter(pk=held.id).update(rated_at=now, **said._asdict())
+                else:
+                    new.append((round_id, self.seat.pk, factor.pk, subject, True, now, *said))
+                    replaced += [held.id] if held else []
+                if round_id in fresh_rounds and said.value is not None:
+                    afresh[round_id, factor.pk].append(subject)
+        for batch in in_batches(replaced):
+            Rating.objects.filter(pk__in=batch).update(counts=False)
+        for (round_id, factor_id), subjects in afresh.items():
+            for batch in in_batches(subjects):
+                for model in (Rating, AgreedValue):
+                    earlier = model.objects.filter(factor=factor_id, subject_id__in=batch, round__lt=round_id)
+                    earlier.filter(counts=True).update(counts=False)
+        if new:
+            bulk_insert(Rating, ("round", "seat", "factor", "subject_id", "counts", "rated_at", *_Said._fields), new)
+        if self.changes:
+            record_many(self.actor, self._history())
+        return sum(len(cells) for _, cells in self.changes.values())
+
+    def _history(self) -> Iterator[Change]:
+        for subject, (_, cells) in self.changes.items():
+            held = {factor.key: self.held.get((subject, factor.pk)) for factor, _ in cells}
+            yield Change(
+                "rating.set",
+                subject,
+                self.labels[subject],
+                before={key: was.said.for_history() for key, was in held.items() if was} or None,
+                after={factor.key: said.for_history() for factor, said in cells},
+                line_id=subject if self.topic == Topic.FMEA else None,
+                topic=self.topic,
+                seat_id=self.seat.pk,
+            )
+
+
+def _save(actor: Member, seat: Seat, topic: str, entries: Sequence[Entry], *, repeats_count: bool) -> int:
+    with changing(actor):
+        writer = _Writer(actor, seat, topic, entries)
+        problems: dict[str, list[str]] = {}
+        for index, entry in enumerate(entries):
+            try:
+                writer.take(entry, repeats_count=repeats_count)
+            except ValidationError as error:
+                problems |= {f"{index}.{name}": texts for name, texts in error.message_dict.items()}
+                if len(problems) >= _MOST_PROBLEMS:
+                    break
+        if problems:
+            raise ValidationError(problems)
+        return writer.write()
+
+
+def set_ratings(*, actor: Member, entries: Sequence[Entry], topic: str = Topic.FMEA) -> int:
+    """Sets the actor's own ratings, all or none, and returns how many changed. Errors are named "3.value"."""
+    seat = require_seat(actor)
+    if len(entries) > limits.RATINGS_PER_REQUEST:
+        raise invalid("ratings", f"A request is limited to {limits.RATINGS_PER_REQUEST:,} ratings.")
+    return _save(actor, seat, topic, entries, repeats_count=True)
+
+
+def import_ratings(*, actor: Member, seat: Seat, entries: Sequence[Entry], topic: str = Topic.FMEA) -> int:
+    """As `set_ratings`, for any seat if the actor is a facilitator. What the seat has said already is left alone."""
+    if seat != actor.seat:
+        require_facilitator(actor)
+    if seat.project_id != actor.project_id:
+        raise invalid("seat", "This project has no such seat.")
+    return _save(actor, seat, topic, entries, repeats_count=False)

@@ -1,0 +1,91 @@
+from collections.abc import Sequence
+
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+
+from apps.core.errors import clean_text, invalid
+from apps.history.services import Change, record
+from apps.projects.access import require_facilitator
+from apps.projects.changes import apply_edit, changing
+from apps.projects.models import Member, Topic
+from apps.ratings.models import Round
+from apps.ratings.selectors import RoundMap
+from apps.ratings.subjects import KINDS
+
+
+def _note_blindness(actor: Member) -> None:
+    blind = actor.project.rounds.filter(closed_at=None, blind=True)
+    actor.project.blind_topics = sorted(set(blind.values_list("topic", flat=True)))
+    actor.project.save(update_fields=["blind_topics"])
+
+
+def start_round(
+    *,
+    actor: Member,
+    topic: str = Topic.FMEA,
+    subject_ids: Sequence[int] | None = None,
+    blind: bool = True,
+    fresh: bool = False,
+    reason: str = "",
+) -> Round:
+    """Opens a round as the consequence of something else, whatever rounds are open. The caller authorises."""
+    reason = clean_text("reason", reason)
+    with changing(actor):
+        if subject_ids is not None:
+            subject_ids = sorted(set(subject_ids))
+            if not subject_ids:
+                raise invalid("subjects", f"Choose at least one {KINDS[topic].noun}.")
+            if foreign := set(subject_ids) - set(KINDS[topic].labels(actor.project, subject_ids)):
+                raise invalid("subjects", f"This project has no {KINDS[topic].noun} with the id {min(foreign)}.")
+        opened = Round.objects.create(
+            project=actor.project,
+            topic=topic,
+            number=actor.project.rounds.filter(topic=topic).count() + 1,
+            subject_ids=subject_ids,
+            blind=blind,
+            fresh=fresh,
+            reason=reason,
+        )
+        _note_blindness(actor)
+        after = {"blind": blind, "fresh": fresh, "subjects": "all" if subject_ids is None else len(subject_ids)}
+        record(actor, Change("round.opened", opened.pk, str(opened), after=after, reason=reason))
+    return opened
+
+
+def open_round(
+    *,
+    actor: Member,
+    topic: str = Topic.FMEA,
+    subject_ids: Sequence[int] | None = None,
+    blind: bool = True,
+    fresh: bool = False,
+    reason: str = "",
+) -> Round:
+    """Opens another round on some subjects, or on all. Their present round must be closed."""
+    require_facilitator(actor)
+    if topic not in KINDS:
+        raise invalid("topic", f"Choose one of {', '.join(KINDS)}.")
+    with changing(actor):
+        rounds = RoundMap(actor.project, topic)
+        present = rounds.all if subject_ids is None else map(rounds.of, subject_ids)
+        if still_open := next((found for found in present if found and found.is_open), None):
+            raise invalid("round", f"{still_open} is still open. Close it first.")
+        return start_round(actor=actor, topic=topic, subject_ids=subject_ids, blind=blind, fresh=fresh, reason=reason)
+
+
+def update_round(
+    *, actor: Member, round_id: int, closed: bool | None = None, blind: bool | None = None, version: int | None = None
+) -> Round:
+    """Closes a round, or says whether an open one is blind. A closed round stays as it is."""
+    require_facilitator(actor)
+    with changing(actor):
+        found = get_object_or_404(actor.project.rounds, pk=round_id)
+        if not found.is_open:
+            raise invalid("round", f"{found} is closed. Open another round instead.")
+        values: dict[str, object] = {} if blind is None else {"blind": blind}
+        if closed:
+            values["closed_at"] = timezone.now()
+        kind = "round.closed" if closed else "round.changed"
+        apply_edit(actor, found, values, kind=kind, label=str(found), version=version)
+        _note_blindness(actor)
+    return found

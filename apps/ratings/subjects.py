@@ -1,0 +1,58 @@
+"""What can be rated. The app that owns a topic's subjects registers them in `KINDS`."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import QuerySet
+
+from apps.core.database import in_batches
+from apps.projects.models import Project, Topic
+from apps.worksheets.fields import LABELS
+from apps.worksheets.selectors import line_texts, lines_of
+
+
+@dataclass(frozen=True)
+class Card:
+    """A subject as the Rate screen shows it."""
+
+    id: int
+    ref: str
+    title: str
+    facts: list[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class SubjectKind:
+    noun: str
+    # The subjects in use, in order.
+    subjects: Callable[[Project], QuerySet[Any]]
+    # The field that names one in messages and in the history.
+    name_field: str
+    cards: Callable[[Project, Sequence[int]], list[Card]]
+    # The route of the page on which subjects are added.
+    page: str
+    # Subjects that share this field's value can be given the first factor's rating together.
+    group_field: str | None = None
+
+    def labels(self, project: Project, ids: Iterable[int]) -> dict[int, str]:
+        """ "Line 12" by id, for those ids that are the project's."""
+        subjects = self.subjects(project).order_by()
+        return {
+            pk: f"{self.noun.capitalize()} {name}"
+            for batch in in_batches(ids)
+            for pk, name in subjects.filter(pk__in=batch).values_list("id", self.name_field)
+        }
+
+
+def _line_cards(project: Project, ids: Sequence[int]) -> list[Card]:
+    facts = [name for name in LABELS if name not in ("ref", "failure_mode")]
+    return [
+        Card(pk, line["ref"], line["failure_mode"], [(LABELS[name], line[name]) for name in facts if line[name]])
+        for pk, line in line_texts(project, ids).items()
+    ]
+
+
+KINDS: dict[str, SubjectKind] = {
+    Topic.FMEA: SubjectKind("line", lines_of, "ref", _line_cards, page="worksheet", group_field="mode")
+}

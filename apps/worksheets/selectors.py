@@ -1,0 +1,64 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+
+from apps.core.database import in_batches
+from apps.projects.models import Member, Project
+from apps.worksheets.fields import LOOKUPS
+from apps.worksheets.models import SEPARATOR, Cause, FailureMode, Line
+
+GAPS = {
+    "effect": ("No effect", Q(effect="")),
+    "cause": ("No cause", Q(cause=None)),
+    "control": ("No control", Q(prevention="", detection="")),
+}
+
+
+def lines_of(project: Project, *, archived: bool | None = False) -> QuerySet[Line]:
+    """In worksheet order. With `archived=None`, archived lines too."""
+    lines = Line.objects.filter(project=project).select_related("mode__item", "cause")
+    return lines if archived is None else lines.filter(archived_at__isnull=not archived)
+
+
+def filter_lines(lines: QuerySet[Line], *, search: str = "", item: str = "", lacks: str = "") -> QuerySet[Line]:
+    """`item` is a path, and takes in the items below it. Every word of `search` must stand somewhere in the line."""
+    for word in search.split()[:10]:
+        lines = lines.filter(Q(*((f"{lookup}__icontains", word) for lookup in LOOKUPS.values()), _connector=Q.OR))
+    if item:
+        lines = lines.filter(Q(mode__item__path=item) | Q(mode__item__path__startswith=item + SEPARATOR))
+    return lines.filter(GAPS[lacks][1]) if lacks else lines
+
+
+def line_texts(project: Project, ids: Iterable[int] | None = None) -> dict[int, dict[str, Any]]:
+    """`Line.texts` by id, with the `id`, made quickly: of those lines, archived or not, or else of the worksheet."""
+    parts = (
+        [lines_of(project)]
+        if ids is None
+        else [lines_of(project, archived=None).filter(pk__in=batch).order_by() for batch in in_batches(ids)]
+    )
+    return {
+        pk: {"id": pk, **{name: text or "" for name, text in zip(LOOKUPS, texts, strict=True)}}
+        for part in parts
+        for pk, *texts in part.values_list("id", *LOOKUPS.values())
+    }
+
+
+def item_paths(project: Project, most: int = 200) -> list[str]:
+    """Choices for a filter."""
+    return list(project.items.exclude(path="").order_by("path").values_list("path", flat=True).distinct()[:most])
+
+
+def suggestions(projects: QuerySet[Project], field: str, text: str, most: int = 8) -> list[str]:
+    """Failure modes or causes in use in those projects that hold every word of the text."""
+    model, lookup = (FailureMode, "mode") if field == "failure_mode" else (Cause, "cause")
+    used = Line.objects.filter(archived_at=None, **{lookup: OuterRef("pk")})
+    names = model.objects.filter(Exists(used), project__in=projects).exclude(name=text)
+    for word in text.split()[:10]:
+        names = names.filter(name__icontains=word)
+    return list(names.order_by("name").values_list("name", flat=True).distinct()[:most])
+
+
+def kept_columns(member: Member, line: Line) -> list[list[str]]:
+    """Imported columns often give ratings away ("Risk class"), so a blind round hides them."""
+    return [] if member.blind else line.extra

@@ -1,0 +1,94 @@
+from typing import Any
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+
+from apps.core.errors import Conflict
+from apps.core.forms import errors_as_messages, errors_into, posted
+from apps.projects.access import project_page, render_page, require_facilitator
+from apps.projects.models import Member
+from apps.projects.selectors import factors_of
+from apps.worksheets import selectors, services
+from apps.worksheets.fields import LABELS
+from apps.worksheets.forms import FilterForm, LineForm
+from apps.worksheets.models import Line
+
+PAGE_SIZE = 50
+
+
+def _render(request: HttpRequest, member: Member, template: str, status: int = 200, **context: Any) -> HttpResponse:
+    context["factors"] = [] if member.blind else factors_of(member.project)
+    return render_page(request, member, f"worksheets/{template}.html", context, status)
+
+
+def _line(member: Member, line_id: int) -> Line:
+    return get_object_or_404(selectors.lines_of(member.project, archived=None), pk=line_id)
+
+
+@project_page()
+def worksheet(request: HttpRequest, member: Member) -> HttpResponse:
+    filters = FilterForm(request.GET, items=selectors.item_paths(member.project))
+    filters.is_valid()
+    search, item, show = (filters.cleaned_data.get(name, "") for name in ("search", "item", "show"))
+    lines = selectors.lines_of(member.project, archived=show == "archived")
+    lines = selectors.filter_lines(lines, search=search, item=item, lacks=show if show in selectors.GAPS else "")
+    page = Paginator(lines, PAGE_SIZE).get_page(request.GET.get("page"))
+    return _render(
+        request, member, "worksheet", filters=filters, filtered=search or item or show, page=page, lines=list(page)
+    )
+
+
+@project_page()
+def row(request: HttpRequest, member: Member, line_id: int) -> HttpResponse:
+    return _render(request, member, "_rows", lines=[_line(member, line_id)])
+
+
+@project_page("GET", "POST", check=require_facilitator)
+def new_line(request: HttpRequest, member: Member) -> HttpResponse:
+    form = LineForm(posted(request))
+    if form.is_valid():
+        with errors_into(form):
+            line = services.add_line(actor=member, **{name: form.cleaned_data[name] for name in LABELS})
+            # The next line is most often about the same item.
+            following = LineForm(initial={name: line.texts[name] for name in ("item", "function")})
+            return _render(request, member, "_added", lines=[line], form=following)
+    return _render(request, member, "_editor", 400 if form.is_bound else 200, form=form)
+
+
+@project_page("GET", "POST", check=require_facilitator)
+def edit_line(request: HttpRequest, member: Member, line_id: int) -> HttpResponse:
+    line = _line(member, line_id)
+    if request.method == "GET":
+        return _render(request, member, "_editor", form=LineForm.editing(line), line=line)
+    form = LineForm(request.POST)
+    if form.is_valid() and line.archived_at:
+        form.add_error(None, f"Somebody archived line {line.ref} while you were editing. Restore it, then save again.")
+    if form.is_valid():
+        options = {"version": form.cleaned_data["version"] or 0, "everywhere": form.cleaned_data["everywhere"]}
+        with errors_into(form):
+            try:
+                line = services.update_line(actor=member, line_id=line_id, **options, **form.edits())
+            except Conflict:
+                return _render(request, member, "_editor", 409, form=form.rebased(_line(member, line_id)), line=line)
+            response = _render(request, member, "_rows", lines=[line])
+            if options["everywhere"]:
+                response["HX-Refresh"] = "true"
+            return response
+    return _render(request, member, "_editor", 400, form=form, line=line)
+
+
+@project_page("POST", check=require_facilitator)
+def archive_line(request: Any, member: Member, line_id: int, archived: bool) -> HttpResponse:
+    """In the worksheet an archived line stays in view until the next load, so that it can be restored at once."""
+    line = _line(member, line_id)
+    with errors_as_messages(request):
+        if archived != bool(line.archived_at):
+            line = services.set_line_archived(actor=member, line_id=line_id, archived=archived)
+        if request.htmx:
+            return _render(request, member, "_rows", lines=[line])
+        messages.success(request, f"{line} is {'archived' if archived else 'restored'}.")
+    return (
+        HttpResponse(headers={"HX-Refresh": "true"}) if request.htmx else redirect("line", member.project_id, line_id)
+    )
