@@ -32,9 +32,10 @@ class Timetable:
 
 
 def _send(entry: dict[str, Any], arguments: dict[str, Any]) -> None:
+    task: Any = app.tasks[entry["task"]]
     try:
         with app.connection_for_write() as broker:
             broker.ensure_connection(max_retries=0)
-            app.tasks[entry["task"]].apply_async(kwargs=arguments, connection=broker, retry=False, **entry["options"])
+            task.apply_async(kwargs=arguments, connection=broker, retry=False, **entry["options"])
     except Exception as error:
         logger.warning("Could not queue %s, and will try again at its next turn: %s", entry["task"], error)
