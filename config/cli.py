@@ -1,6 +1,7 @@
 """The `riskpanel` program."""
 
 import argparse
+import io
 import os
 import sys
 from importlib import import_module
@@ -72,6 +73,10 @@ def run_on_site(arguments: list[str]) -> None:
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A Windows code page or the C locale has no α, and a sheet's text may be in any script.
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     name = sys.argv[1] if len(sys.argv) > 1 else "--help"
     if name in ("-h", "--help"):
         print(USAGE)

@@ -55,3 +55,10 @@ def test_an_older_release_refuses_a_database_that_a_later_one_migrated():
     preparation.MigrationExecutor(preparation.connection).recorder.record_applied("accounts", "9999_future")
     with pytest.raises(CommandError, match=r"later release.*accounts\.9999_future"):
         preparation.migrate()
+
+
+def test_output_is_utf8_whatever_the_console_speaks(riskpanel, tmp_path):
+    sheet = tmp_path / "sheet.csv"
+    sheet.write_text("Failure mode,S,O,D\n漏れ α,8,3,4\n", encoding="utf-8")
+    done = riskpanel("rank", sheet, environment=site_environment(tmp_path, PYTHONIOENCODING="cp1252"))
+    assert (done.returncode, "漏れ α" in done.stdout.decode()) == (0, True)
