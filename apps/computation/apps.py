@@ -6,3 +6,4 @@ class ComputationConfig(AppConfig):
 
     def ready(self) -> None:
         from apps.computation import receivers  # noqa: F401
+        from apps.computation.analysis import receivers as analysis_receivers  # noqa: F401

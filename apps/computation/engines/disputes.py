@@ -28,17 +28,34 @@ class Disputes:
     effect: Ints  # CANNOT, UNKNOWN or COULD
 
 
+def extremes(ratings: Floats) -> tuple[Floats, Floats]:
+    """Each cell's lowest and highest rating, NaN where it has none: (seats, …) -> two of (…)."""
+    return np.fmin.reduce(ratings, initial=np.nan), np.fmax.reduce(ratings, initial=np.nan)
+
+
+def is_disputed(lowest: Floats, highest: Floats, bounds: Floats) -> Bools:
+    """Two of (lines, factors), (factors, 2) -> (lines, factors)."""
+    return (highest - lowest) / np.ptp(bounds, axis=1) >= DISPUTED_SHARE - TIE
+
+
 def disputes(
-    ranking: Ranking, panel: Panel, options: Options, k: int, values: LevelValues, triangles: LevelTriangles
+    ranking: Ranking,
+    panel: Panel,
+    options: Options,
+    k: int,
+    values: LevelValues,
+    triangles: LevelTriangles,
+    *,
+    judge: bool = True,
 ) -> Disputes:
-    """Tries each cell without an agreed value at its lowest and its highest rating, with all else as it is."""
+    """The disputed cells without an agreed value. To `judge` one is to try its two ends, with all else as it is."""
     ratings = panel.ratings if (panel.weights > 0).all() else panel.ratings[panel.weights > 0]
-    lowest, highest = (extreme.reduce(ratings, initial=np.nan) for extreme in (np.fmin, np.fmax))
+    lowest, highest = extremes(ratings)
     share = (highest - lowest) / np.ptp(ranking.pooled.bounds, axis=1)
-    lines, factors = np.nonzero((share >= DISPUTED_SHARE - TIE) & np.isnan(panel.agreed))
+    lines, factors = np.nonzero(is_disputed(lowest, highest, ranking.pooled.bounds) & np.isnan(panel.agreed))
     ends = np.stack([lowest[lines, factors], highest[lines, factors]])
     effect, ranked = np.full(len(lines), UNKNOWN), ranking.ranks[lines] > 0
-    if ranked.any():
+    if judge and ranked.any():
         cells = lines[ranked], factors[ranked], ends[:, ranked]
         effect[ranked] = (
             _on_causes(ranking, options, k, *cells, values, triangles)

@@ -8,7 +8,8 @@ from apps.computation.engines.arrays import Floats, Ranks
 from apps.computation.engines.method import Method, Options, Pooled
 
 ALPHAS = np.arange(101) / 100
-CONSISTENT_ALPHAS = ALPHAS[50:91:10]
+CONSISTENT_STEPS = slice(50, 91, 10)
+CONSISTENT_ALPHAS = ALPHAS[CONSISTENT_STEPS]
 
 
 @dataclass(frozen=True)

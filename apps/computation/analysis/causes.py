@@ -1,0 +1,115 @@
+"""Causes ranked by fuzzy OWGA-DEMATEL, whatever the project's own method."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from apps.computation.analysis.sensitivity import Stored
+from apps.computation.analysis.stored import Row, Rows
+from apps.computation.engines.arrays import Ints, Ranks, rank
+from apps.computation.engines.method import Pooled
+from apps.computation.engines.owga_dematel import Influence, SingularLoop, influence, singular_loop
+from apps.computation.selectors import Present
+from apps.core.errors import invalid
+from apps.projects.models import Project
+from apps.worksheets.links.selectors import End, ends_named
+
+_NAMED_IN_A_LOOP = 12
+
+
+@dataclass(frozen=True)
+class _Solved:
+    influence: Influence
+    causes: Ints  # places in `influence`, in rank order
+    ranks: Ranks  # of those
+    edges: Ints  # (edges, 2): the distinct causes and modes of rated lines, as nodes
+
+
+@lru_cache(maxsize=4)
+def _solve(stored: Stored, alpha: float, operator: str) -> _Solved | None:
+    pooled = stored.result.pooled.only(stored.result.pooled.rated)
+    if not len(pooled.causes):
+        return None
+    if (loop := singular_loop(pooled)).size:
+        raise SingularLoop(loop)
+    found = influence(pooled, alpha, operator)
+    causes = np.searchsorted(found.nodes, np.unique(pooled.causes))
+    ranks = rank(found.relation.mean(axis=0)[causes])
+    order = np.argsort(ranks, kind="stable")
+    edges = np.unique(np.stack([pooled.causes, pooled.modes], axis=1), axis=0)
+    return _Solved(found, causes[order], ranks[order], edges)
+
+
+def describe_loop(project: Project, pooled: Pooled, nodes: Ints) -> str:
+    """“A” → “B” → “A” for a plain ring; otherwise its members."""
+    edges = np.concatenate([np.stack([pooled.causes, pooled.modes], axis=1)[pooled.rated], pooled.links])
+    inside = np.unique(edges[np.isin(edges, nodes).all(axis=1)], axis=0)
+    shown = nodes[:_NAMED_IN_A_LOOP].tolist()
+    names = {node: f"“{end.name[:80]}”" for node, end in ends_named(project, shown).items()}
+    if len(inside) == len(nodes) == len(shown):
+        following, ring = dict(inside.tolist()), shown[:1]
+        for _ in shown:
+            ring.append(following[ring[-1]])
+        return " → ".join(names.get(node, "…") for node in ring)
+    rest = f" and {len(nodes) - len(shown):,} more" if len(nodes) > len(shown) else ""
+    return "among " + ", ".join(names.values()) + rest
+
+
+@dataclass(frozen=True)
+class Causes:
+    source: Present
+    alpha: float
+    operator: str
+    solved: _Solved | None
+
+    @property
+    def rows(self) -> Rows:
+        """The causes that have a rated line, in rank order."""
+        return Rows(np.arange(len(self.solved.causes) if self.solved else 0), self._rows)
+
+    def _rows(self, places: Ints) -> list[Row]:
+        assert self.solved
+        nodes = self.solved.influence.nodes[self.solved.causes[places]]
+        fed_by = self.solved.edges[:, 0]
+        modes = np.searchsorted(fed_by, nodes, "right") - np.searchsorted(fed_by, nodes)
+        return [
+            row | {"rank": int(self.solved.ranks[place]), "modes": int(count)}
+            for row, place, count in zip(self.figures(nodes.tolist()), places, modes, strict=True)
+        ]
+
+    def figures(self, nodes: list[int]) -> list[Row]:
+        """The `end`, prominence and relation of some causes and modes of the graph."""
+        assert self.solved
+        found, ends = self.solved.influence, ends_named(self.source.project, nodes)
+        at = np.searchsorted(found.nodes, nodes)
+        return [
+            {
+                "end": ends.get(node) or End(node, "No longer on the worksheet", in_use=False),
+                "score": float(relation.mean()),
+                "relation": relation.tolist(),
+                "prominence": prominence.tolist(),
+                "mean_prominence": float(prominence.mean()),
+            }
+            for node, relation, prominence in zip(nodes, found.relation.T[at], found.prominence.T[at], strict=True)
+        ]
+
+    def fed_by(self, nodes: list[int]) -> tuple[Ints, Ints]:
+        """The lines' edges and the links that start at those nodes: two of (edges, 2)."""
+        assert self.solved
+        lines, links = self.solved.edges, self.source.result.pooled.links
+        return lines[np.isin(lines[:, 0], nodes)], links[np.isin(links[:, 0], nodes)]
+
+
+def ranked_causes(source: Present, alpha: float | None = None, operator: str | None = None) -> Causes:
+    """At the project's settings, except as asked. A singular loop is refused by name, as an error of "links"."""
+    result = source.result
+    alpha, operator = result.job.summary["alpha"] if alpha is None else alpha, result.options(operator).operator
+    try:
+        return Causes(source, alpha, operator, _solve(Stored.of(result), alpha, operator))
+    except SingularLoop as loop:
+        raise invalid(
+            "links",
+            f"The loop {describe_loop(source.project, result.pooled, loop.nodes)} passes on all it receives, so "
+            "influence in it has no limit and causes cannot be ranked. Weaken or remove one of its links.",
+        ) from None

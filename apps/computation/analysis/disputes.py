@@ -1,0 +1,87 @@
+"""The disputed cells, with what each expert said."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from apps.computation.analysis.stored import Analysis, Row, Rows
+from apps.computation.engines.arrays import Ints
+from apps.computation.engines.disputes import CANNOT, COULD, UNKNOWN
+from apps.projects.selectors import factors_of
+from apps.ratings.arrays import fetch_numbers
+from apps.ratings.models import AgreedValue, Rating
+from apps.ratings.selectors import RoundMap, rater_name
+
+_COULD_CHANGE_TOP = {COULD: True, CANNOT: False, UNKNOWN: None}
+
+
+@dataclass(frozen=True)
+class OpenDisputes:
+    """Those of the analysis of "disputes" that have not been agreed since it was stored."""
+
+    found: Analysis
+    cells: Ints
+
+    @property
+    def rows(self) -> Rows:
+        return Rows(self.cells, self._rows)
+
+    @property
+    def could_change_top(self) -> "OpenDisputes":
+        effects = self.found.arrays["effect"][self.cells] if len(self.cells) else self.cells
+        return OpenDisputes(self.found, self.cells[effects == COULD])
+
+    def of_line(self, line_id: int) -> "OpenDisputes":
+        ids = self.found.arrays["line_ids"][self.cells] if len(self.cells) else self.cells
+        return OpenDisputes(self.found, self.cells[ids == line_id])
+
+    @property
+    def line_ids(self) -> list[int]:
+        return np.unique(self.found.arrays["line_ids"][self.cells]).tolist() if len(self.cells) else []
+
+    def _opinions(self, line_ids: list[int], factor_ids: list[int]) -> dict[tuple[int, int], list[Row]]:
+        ratings = Rating.objects.filter(
+            factor__in=factor_ids, subject_id__in=line_ids, counts=True, value__isnull=False, seat__weight__gt=0
+        )
+        opinions = defaultdict(list)
+        # In an order that does not give the seats away.
+        for rating in ratings.select_related("seat").order_by("value", "comment", "low", "high"):
+            said = {name: getattr(rating, name) for name in ("value", "low", "high", "comment")}
+            opinions[rating.subject_id, rating.factor_id].append(
+                said | {"expert": rater_name(self.found.member, rating.seat)}
+            )
+        return opinions
+
+    def _rows(self, cells: Ints) -> list[Row]:
+        project, arrays = self.found.member.project, self.found.arrays
+        factors, rounds = {factor.pk: factor for factor in project.factors.all()}, RoundMap(project)
+        opinions = self._opinions(arrays["line_ids"][cells].tolist(), list(factors))
+        rows = []
+        for line, cell in zip(self.found.lines(cells), cells, strict=True):
+            factor, current = factors[arrays["factor_ids"][cell]], rounds.of(line["id"])
+            rows.append(
+                {
+                    "line": line,
+                    "factor": factor,
+                    **{name: float(arrays[name][cell]) for name in ("lowest", "highest", "pooled")},
+                    "spread": float(arrays["highest"][cell] - arrays["lowest"][cell]),
+                    "rank": int(arrays["rank"][cell]) or None,
+                    "could_change_top": _COULD_CHANGE_TOP[arrays["effect"][cell]],
+                    "round_open": bool(current and current.is_open),
+                    "ratings": opinions[line["id"], factor.pk],
+                }
+            )
+        return rows
+
+
+def open_disputes(found: Analysis) -> OpenDisputes:
+    if not found.arrays:
+        return OpenDisputes(found, np.empty(0, dtype=np.int64))
+    factors = factors_of(found.member.project)
+    agreed = fetch_numbers(AgreedValue.objects.filter(factor__in=factors, counts=True), "factor", "subject_id")
+    still_open = np.zeros(len(found.arrays["line_ids"]), dtype=bool)
+    for factor in factors:
+        settled = np.isin(found.arrays["line_ids"], agreed[agreed[:, 0] == factor.pk, 1].astype(np.int64))
+        still_open |= (found.arrays["factor_ids"] == factor.pk) & ~settled
+    return OpenDisputes(found, np.flatnonzero(still_open))

@@ -1,0 +1,124 @@
+"""The slow analyses, which follow each ranking in a task of their own. Lines are stored by their index in the sheet."""
+
+from typing import Any
+
+import numpy as np
+
+from apps.computation import jobs
+from apps.computation.analysis.rounds import agreement_by_round
+from apps.computation.engines.comparison import Compared, compare
+from apps.computation.engines.confidence import Resampler, confidence, decisive_experts
+from apps.computation.engines.disputes import COULD, disputes
+from apps.computation.engines.method import Method
+from apps.computation.engines.pooling import LevelTriangles, LevelValues, rating_vertex
+from apps.computation.engines.ranking import Ranking, rank_lines
+from apps.computation.engines.registry import METHODS
+from apps.computation.engines.sweep import CONSISTENT_STEPS, consistent_rank, sweep
+from apps.computation.loading import Inputs, load
+from apps.core.database import consistent_read
+
+KIND = "analysis"
+SETTINGS = ("method", "alpha", "operator", "top_k")
+OVER_ALPHA = ("best_rank", "worst_rank", "consistent_rank")
+# The chance of being in the top from which a line in it is called firm, and a line outside it a contender.
+FIRM, CONTENDING = 0.9, 0.1
+
+
+def _levels(inputs: Inputs) -> tuple[LevelValues, LevelTriangles]:
+    return [factor.scale.values for factor in inputs.factors], [factor.scale.triangles for factor in inputs.factors]
+
+
+def _over_alpha(inputs: Inputs, method: Method) -> jobs.Arrays:
+    rated = inputs.pooled.rated
+    if not (method.has_alpha and rated.any()):
+        return {}
+    swept = sweep(method, inputs.pooled.only(rated), inputs.settings.options)
+    ranks = np.zeros((len(OVER_ALPHA), len(rated)), dtype=np.int32)
+    ranks[:, rated] = swept.best, swept.worst, consistent_rank(swept.ranks[CONSISTENT_STEPS])
+    return {f"{figure}.{method.name}": row for figure, row in zip(OVER_ALPHA, ranks, strict=True)}
+
+
+def _over_the_panel(inputs: Inputs, ranking: Ranking) -> tuple[dict[str, Any], jobs.Arrays]:
+    triangles, k = None, inputs.settings.top_k
+    if ranking.method.by_cause:
+        triangles = np.stack([rating_vertex(inputs.panel, *_levels(inputs), vertex) for vertex in range(3)], axis=-1)
+    resampler = Resampler(ranking, inputs.panel, inputs.settings.options, triangles)
+    try:
+        drawn, decisive = confidence(resampler, k), decisive_experts(resampler, k)
+    except ValueError as obstacle:
+        return {"experts": len(resampler.seats), "panel_obstacle": f"In some draws of the panel: {obstacle}"}, {}
+    hangs = [
+        (line, inputs.seats[expert.seat].pk) for expert in decisive for line in (*expert.entering, *expert.leaving)
+    ]
+    arrays: dict[str, Any] = {"hangs": np.array(hangs, dtype=np.int64).reshape(-1, 2)}
+    summary = {"experts": len(resampler.seats), "hanging": len({line for line, _ in hangs})}
+    if drawn:
+        arrays |= {"chance": drawn.chance, "rank_low": drawn.low, "rank_high": drawn.high}
+        top = (ranking.ranks > 0) & (ranking.ranks <= k)
+        summary |= {
+            "top_lines": int(top.sum()),
+            "firm": int((drawn.chance[top] >= FIRM).sum()),
+            "contenders": int((drawn.chance[~top] >= CONTENDING).sum()),
+        }
+    return summary, arrays
+
+
+def _disputes(inputs: Inputs, ranking: Ranking, *, judged: bool) -> jobs.Arrays:
+    found = disputes(
+        ranking, inputs.panel, inputs.settings.options, inputs.settings.top_k, *_levels(inputs), judge=judged
+    )
+    return {
+        "line_ids": inputs.line_ids[found.lines],
+        "factor_ids": np.array([factor.pk for factor in inputs.factors])[found.factors],
+        "lowest": found.lowest,
+        "highest": found.highest,
+        "effect": found.effect,
+        "pooled": inputs.pooled.values[found.lines, found.factors],
+        "rank": ranking.ranks[found.lines] * judged,
+    }
+
+
+def _methods(inputs: Inputs) -> tuple[list[dict[str, Any]], jobs.Arrays]:
+    arrays: dict[str, Any] = {"line_ids": inputs.line_ids}
+    summary = []
+    for name, found in compare(inputs.pooled, inputs.settings.alpha, inputs.settings.options).items():
+        if isinstance(found, Compared):
+            arrays |= {f"ranks.{name}": found.ranks, f"moves.{name}": found.moves}
+            arrays |= _over_alpha(inputs, METHODS[name])
+            summary.append({"method": name, "distinct_ranks": found.distinct, "tied": found.tied, "obstacle": None})
+        else:
+            summary.append({"method": name, "distinct_ranks": None, "tied": None, "obstacle": found})
+    return summary, arrays
+
+
+def compute_analysis(project_id: int) -> jobs.Outcome:
+    with consistent_read():
+        inputs = load(project_id)
+        rounds = agreement_by_round(inputs)
+    settings, parts = inputs.settings, {}
+    summary: dict[str, Any] = {"rounds": rounds, "rated": int(inputs.pooled.rated.sum())}
+    summary |= {name: getattr(settings, name) for name in SETTINGS}
+    summary["methods"], methods = _methods(inputs)
+    parts["methods"] = methods
+    try:
+        ranking = rank_lines(inputs.pooled, METHODS[settings.method], settings.alpha, settings.options)
+    except ValueError as obstacle:
+        # The experts disagree just as much when the project's method cannot rank.
+        summary["obstacle"] = str(obstacle)
+        stand_in = rank_lines(inputs.pooled, METHODS["rpn"], settings.alpha, settings.options)
+        parts["disputes"] = _disputes(inputs, stand_in, judged=False)
+    else:
+        about_panel, arrays = _over_the_panel(inputs, ranking)
+        summary |= about_panel
+        parts["lines"] = {
+            "line_ids": inputs.line_ids,
+            "order": ranking.order,
+            "rank": ranking.ranks,
+            "severe": ranking.severe,
+            "priority": ranking.priorities.astype(np.int8),
+            **{figure: methods[key] for figure in OVER_ALPHA if (key := f"{figure}.{settings.method}") in methods},
+            **arrays,
+        }
+        parts["disputes"] = _disputes(inputs, ranking, judged=True)
+        summary["disputes_at_the_top"] = int((parts["disputes"]["effect"] == COULD).sum())
+    return jobs.Outcome(inputs.project.revision, summary, parts)
