@@ -1,0 +1,94 @@
+"""Runs the engines on one state of a project, and keeps every figure."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from apps.baselines import results
+from apps.computation.engines import action_priority, confidence, crossovers
+from apps.computation.engines.agreement import ordinal_alpha
+from apps.computation.engines.pooling import rating_vertex
+from apps.computation.engines.ranking import Ranking, rank_lines
+from apps.computation.engines.registry import METHODS
+from apps.computation.engines.rpn import rpn
+from apps.computation.engines.sweep import ALPHAS, sweep
+from apps.computation.loading import Inputs
+
+CHARTED_LINES = 10
+
+
+def _across_alpha(inputs: Inputs, ranking: Ranking) -> results.AcrossAlpha:
+    method, k, rated = ranking.method, inputs.settings.top_k, np.flatnonzero(ranking.ranks)
+    pooled = inputs.pooled.only(rated)
+    ranks = sweep(method, pooled, inputs.settings.options).ranks
+    if method.terms:
+        limits = crossovers.exact_range(method.terms(pooled), ranking.alpha, k)
+    else:
+        limits = crossovers.swept_range(ranks, ranking.ranks[rated], ranking.alpha, k)
+    low, high = (
+        results.End(end.alpha, tuple(rated[list(end.entering)].tolist()), tuple(rated[list(end.leaving)].tolist()))
+        for end in limits
+    )
+    # The project's α need not be a step of the sweep.
+    best, worst = ranking.ranks.copy(), ranking.ranks.copy()
+    best[rated], worst[rated] = np.minimum(best[rated], ranks.min(axis=0)), np.maximum(worst[rated], ranks.max(axis=0))
+    top = ranking.order[:CHARTED_LINES]
+    charted = ranks[:, np.searchsorted(rated, top)]
+    return results.AcrossAlpha(low, high, best, worst, ALPHAS, tuple(top.tolist()), charted)
+
+
+def _firmness(inputs: Inputs, ranking: Ranking, seat_ids: Sequence[int]) -> results.Firmness:
+    panel, k, triangles = inputs.panel, inputs.settings.top_k, None
+    if ranking.method.by_cause:
+        scales = [factor.scale for factor in inputs.factors]
+        levels = [scale.values for scale in scales], [scale.triangles for scale in scales]
+        triangles = np.stack([rating_vertex(panel, *levels, vertex) for vertex in range(3)], axis=-1)
+    resampler = confidence.Resampler(ranking, panel, inputs.settings.options, triangles)
+    drawn = confidence.confidence(resampler, k)
+    return results.Firmness(
+        experts=len(resampler.seats),
+        across_alpha=_across_alpha(inputs, ranking) if ranking.method.has_alpha else None,
+        resampled=drawn and results.Resampled(confidence.DRAWS, drawn.chance, drawn.low, drawn.high),
+        decisive=[
+            results.Decisive(
+                seat_ids.index(inputs.seats[found.seat].pk),
+                tuple(found.entering.tolist()),
+                tuple(found.leaving.tolist()),
+            )
+            for found in confidence.decisive_experts(resampler, k)
+        ],
+        agreement=[ordinal_alpha(panel.ratings[..., factor]) for factor in range(len(inputs.factors))],
+    )
+
+
+def compute(inputs: Inputs, seat_ids: Sequence[int], *, analyses: bool) -> results.Results:
+    """By the project's method and RPN. With `analyses`, by every method, and with the ranking's firmness."""
+    settings, pooled = inputs.settings, inputs.pooled
+    rankings, obstacles = {}, {}
+    for name in METHODS if analyses else dict.fromkeys([settings.method, "rpn"]):
+        try:
+            rankings[name] = rank_lines(pooled, METHODS[name], settings.alpha, settings.options)
+        except ValueError as obstacle:
+            obstacles[name] = str(obstacle)
+    own, plain = rankings.get(settings.method), rankings["rpn"]
+    letters = np.array([*map(results.PRIORITIES.index, action_priority.CLASSES), -1])
+    return results.Results(
+        method=settings.method,
+        alpha=settings.alpha,
+        operator=settings.operator,
+        pooled=pooled,
+        rpn=np.where(pooled.rated, rpn(np.nan_to_num(pooled.values)), 0),
+        priorities=letters[plain.priorities],
+        severe=plain.severe,
+        methods={
+            name: results.MethodResult(
+                *(getattr(found.method, fact) for fact in ("name", "title", "explanation", "has_alpha", "by_cause")),
+                places=found.method.places,
+                scores=found.scores,
+                ranks=found.ranks,
+            )
+            for name, found in rankings.items()
+        },
+        obstacles=obstacles,
+        firmness=_firmness(inputs, own, seat_ids) if analyses and own and len(own.order) else None,
+    )

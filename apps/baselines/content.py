@@ -1,0 +1,186 @@
+"""All that a project's FMEA holds at one moment. Exports, the report and baselines read nothing else.
+
+`capture.capture` makes one of the present, `storage` keeps one for good, and `visible_to` narrows one to a reader.
+Lines, seats and factors are referred to by their index in the content.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
+from typing import Any
+
+import numpy as np
+
+from apps.baselines.results import Results
+from apps.computation.engines.arrays import Floats, Ints
+from apps.projects.models import Member
+from apps.projects.scales import Scale
+
+
+@dataclass(frozen=True)
+class ProjectFacts:
+    id: int
+    name: str
+    description: str
+    scale: str  # the built-in one that the factors were copied from
+    anonymous: bool
+    revision: int
+
+
+@dataclass(frozen=True)
+class Factor:
+    key: str
+    name: str
+    scale: Scale
+
+
+@dataclass(frozen=True)
+class Seat:
+    id: int
+    name: str
+    weight: float  # at 0 its ratings are kept and not pooled
+    rated: int | None  # how many cells it has rated; None where the reader may not know
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: str
+    alpha: float
+    operator: str
+    top_k: int
+    fuzzy_system: dict[str, Any] | None
+
+
+@dataclass(frozen=True)
+class Round:
+    number: int
+    blind: bool
+    reason: str
+    opened_at: datetime
+    closed_at: datetime | None
+
+
+@dataclass(frozen=True)
+class Lines:
+    """In worksheet order, by column."""
+
+    ids: Ints
+    columns: dict[str, list[str]]  # by the names in `worksheets.fields.LABELS`
+    extra: dict[int, list[list[str]]]  # the kept columns of those lines that have any: [[heading, text], …]
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def texts(self, line: int) -> dict[str, Any]:
+        """`Line.texts` and the `id`."""
+        return {"id": int(self.ids[line]), **{name: column[line] for name, column in self.columns.items()}}
+
+
+@dataclass(frozen=True)
+class Node:
+    """A failure mode with its item and function, or a cause."""
+
+    kind: str  # "mode" or "cause"
+    name: str
+    item: str = ""
+    function: str = ""
+
+
+@dataclass(frozen=True)
+class Link:
+    source: Node
+    target: Node
+    strength: str
+
+
+@dataclass(frozen=True)
+class SeatRatings:
+    """What one seat said that counts. A cell is (line, factor)."""
+
+    values: Floats  # (lines, factors), NaN for no rating
+    ranges: dict[tuple[int, int], tuple[float, float]] = field(default_factory=dict)
+    comments: dict[tuple[int, int], str] = field(default_factory=dict)
+    skipped: frozenset[tuple[int, int]] = frozenset()
+
+    def cells(self) -> Iterator[tuple[int, int, float | None]]:
+        """Each cell that was rated or skipped, with its value."""
+        lines, factors = np.nonzero(~np.isnan(self.values))
+        yield from zip(lines.tolist(), factors.tolist(), self.values[lines, factors].tolist(), strict=True)
+        yield from ((line, factor, None) for line, factor in sorted(self.skipped))
+
+
+@dataclass(frozen=True)
+class Agreed:
+    line: int
+    factor: int
+    value: float
+    reason: str
+
+
+@dataclass(frozen=True)
+class Action:
+    id: int
+    kind: str  # "prevention" or "detection"
+    title: str
+    owner: str
+    due: date | None
+    status: str
+    evidence: str
+    finished_at: datetime | None
+    cause: str  # where it is on a cause, and so on all its lines
+    lines: tuple[int, ...]
+    targets: dict[str, float]  # by factor key
+    # By line, its pooled values (by factor key) when the action was finished.
+    before: dict[int, dict[str, float | None]]
+
+
+@dataclass(frozen=True)
+class Stamp:
+    """Which baseline a content is. The decision comes after the freezing, so this is outside the hash."""
+
+    id: int
+    number: int
+    name: str
+    note: str
+    content_hash: str
+    frozen_by: str
+    status: str  # "pending", "approved" or "rejected"
+    decided_by: str
+    decided_at: datetime | None
+    comment: str
+
+
+@dataclass(frozen=True)
+class Content:
+    captured_at: datetime
+    project: ProjectFacts
+    factors: Sequence[Factor]  # S, O and D first
+    seats: Sequence[Seat]
+    settings: Settings
+    rounds: Sequence[Round]
+    lines: Lines
+    links: Sequence[Link]
+    # By seat. After `visible_to`, only the seats whose ratings the reader may know as theirs.
+    ratings: Mapping[int, SeatRatings]
+    agreed: Sequence[Agreed]
+    actions: Sequence[Action]
+    results: Results | None  # None for an expert in a blind round
+    baseline: Stamp | None = None  # None for the present
+
+
+def visible_to(member: Member, content: Content) -> Content:
+    """What that member may see today. Ratings that were anonymous when they were frozen stay so."""
+    if member.is_facilitator or not (member.blind or member.project.anonymous or content.project.anonymous):
+        return content
+    own = {index for index, seat in enumerate(content.seats) if member.seat and seat.id == member.seat.pk}
+    content = replace(content, ratings={index: said for index, said in content.ratings.items() if index in own})
+    if not member.blind:
+        return replace(content, results=content.results and content.results.without_seats())
+    return replace(
+        content,
+        seats=[seat if index in own else replace(seat, rated=None) for index, seat in enumerate(content.seats)],
+        lines=replace(content.lines, extra={}),
+        agreed=[],
+        actions=[replace(action, targets={}, before={}) for action in content.actions],
+        results=None,
+    )

@@ -1,0 +1,155 @@
+"""A content's results: plain figures, which no engine is needed to read. Arrays have an entry per line."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NoReturn
+
+from apps.computation.engines.arrays import Bools, Floats, Ints, Ranks
+from apps.computation.engines.method import Method, Pooled
+from apps.computation.engines.ranking import Ranking
+from apps.core.errors import invalid
+
+# As stored, whatever the engines come to call them.
+PRIORITIES = "LMH"
+
+
+@dataclass(frozen=True)
+class MethodResult:
+    """One method's ranking, at the project's α and operator."""
+
+    name: str
+    title: str
+    explanation: str
+    has_alpha: bool
+    by_cause: bool
+    places: int
+    scores: Floats  # NaN for an unrated line
+    ranks: Ranks  # 0 for an unrated line
+
+
+@dataclass(frozen=True)
+class End:
+    """An end of the range of α over which the top k holds, and the lines that cross just past it."""
+
+    alpha: float
+    entering: tuple[int, ...]
+    leaving: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class AcrossAlpha:
+    low: End
+    high: End
+    best: Ranks  # at any α
+    worst: Ranks
+    alphas: Floats
+    lines: tuple[int, ...]  # the highest ranked, for a chart
+    ranks: Ranks  # (alphas, those lines)
+
+
+@dataclass(frozen=True)
+class Resampled:
+    """The ranking under other draws of the same panel."""
+
+    draws: int
+    chance: Floats  # of being in the top k
+    low: Ranks  # the 5th percentile of rank
+    high: Ranks  # the 95th
+
+
+@dataclass(frozen=True)
+class Decisive:
+    """Without this seat, these lines enter and leave the top k."""
+
+    seat: int | None  # None where the reader may not know
+    entering: tuple[int, ...]
+    leaving: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Firmness:
+    """How far the project's own ranking can be trusted."""
+
+    experts: int  # the seats that count and have rated
+    across_alpha: AcrossAlpha | None  # None for a method without α
+    resampled: Resampled | None  # None with fewer than three experts
+    decisive: Sequence[Decisive]
+    agreement: Sequence[float | None]  # Krippendorff's ordinal alpha, by factor
+
+
+@dataclass(frozen=True)
+class FrozenRanking(Ranking):
+    """A ranking that derives no figure."""
+
+    results: "Results"
+
+    @cached_property
+    def severe(self) -> Bools:
+        return self.results.severe
+
+    @cached_property
+    def priorities(self) -> Ints:
+        return self.results.priorities
+
+    def figures(self, line: int) -> dict[str, Any]:
+        rated, priority = bool(self.ranks[line]), self.priorities[line]
+        values = self.pooled.values[line].tolist()
+        pooled = {
+            key: value if value == value else None for key, value in zip(self.pooled.factors, values, strict=True)
+        }
+        return {
+            "score": float(self.scores[line]) if rated else None,
+            "rank": int(self.ranks[line]) if rated else None,
+            "rpn": int(self.results.rpn[line]) if rated else None,
+            "action_priority": PRIORITIES[priority] if priority >= 0 else None,
+            "severe": bool(self.severe[line]),
+            "pooled": pooled,
+            "missing": [key for key, value in pooled.items() if value is None],
+        }
+
+
+def _never(*arguments: Any) -> NoReturn:
+    raise TypeError("Stored results are not computed again.")
+
+
+@dataclass(frozen=True)
+class Results:
+    method: str  # the project's
+    alpha: float
+    operator: str
+    pooled: Pooled
+    rpn: Floats  # whole numbers; 0 for an unrated line
+    priorities: Ints  # an index into PRIORITIES, or -1
+    severe: Bools
+    methods: dict[str, MethodResult]
+    obstacles: dict[str, str]  # by method, why it could not rank these lines
+    firmness: Firmness | None  # None unless captured with analyses and some line is ranked
+
+    def ranking(
+        self, method: str | None = None, alpha: float | None = None, operator: str | None = None
+    ) -> FrozenRanking:
+        """Refuses by name what is not held. An α or an operator that the method ignores is no obstacle."""
+        name = method or self.method
+        if name in self.obstacles:
+            raise invalid("method", self.obstacles[name])
+        if not (held := self.methods.get(name)):
+            raise invalid("method", f"No ranking by {name} was stored. Choose one of {', '.join(self.methods)}.")
+        if held.has_alpha and alpha is not None and abs(alpha - self.alpha) > 1e-12:
+            raise invalid("alpha", f"No ranking at α = {alpha:g} was stored, only at α = {self.alpha:g}.")
+        if held.by_cause and operator and operator != self.operator:
+            raise invalid("operator", f"No ranking with {operator} was stored, only with {self.operator}.")
+        described = Method(
+            held.name, held.title, held.explanation, _never, held.has_alpha, places=held.places, by_cause=held.by_cause
+        )
+        return FrozenRanking(self.pooled, described, self.alpha, held.scores, held.ranks, self)
+
+    def without_seats(self) -> "Results":
+        if not self.firmness:
+            return self
+        # In seat order, the list itself would hint at who is who.
+        unnamed = sorted(
+            (replace(found, seat=None) for found in self.firmness.decisive),
+            key=lambda found: (found.entering, found.leaving),
+        )
+        return replace(self, firmness=replace(self.firmness, decisive=unnamed))

@@ -1,0 +1,52 @@
+import numpy as np
+import pytest
+
+from apps.baselines.capture import capture
+from apps.baselines.selectors import content_for
+from apps.computation.engines.registry import METHODS
+from apps.computation.results import stored_result
+from apps.computation.services import update_ranking_settings
+from apps.ratings.services.ratings import Entry, set_ratings
+
+
+@pytest.fixture
+def lines(team):
+    ids = team.add_lines(4)
+    team.join("third-expert")
+    team.rate("expert", {ids[0]: (9, 3, 4), ids[1]: (5, 5, 5), ids[2]: (2, 8, 8)})
+    team.rate("second-expert", {ids[0]: (10, 2, 4), ids[1]: (7, 7, 5), ids[2]: (2, 7, 3)})
+    entries = [Entry(ids[0], "S", 8, 7, 10, "Seen once"), Entry(ids[3], "O", None)]
+    set_ratings(actor=team.member("third-expert"), entries=entries)
+    return ids
+
+
+def test_an_empty_project_has_a_content(team):
+    content = capture(team.id)
+    assert (len(content.lines), content.results.firmness, len(content.results.ranking().order)) == (0, None, 0)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_figures_are_those_of_the_ranking(team, lines, method):
+    update_ranking_settings(actor=team.facilitator, method=method, top_k=1)
+    results, live = capture(team.id).results, stored_result(team.id).ranking()
+    assert [results.ranking().figures(line) for line in range(4)] == [live.figures(line) for line in range(4)]
+    assert results.firmness.experts == 3
+
+
+def test_ranges_comments_and_skips_are_kept(team, lines):
+    said = capture(team.id).ratings[2]
+    assert (said.ranges, said.comments) == ({(0, 0): (7, 10)}, {(0, 0): "Seen once"})
+    assert list(said.cells()) == [(0, 0, 8), (3, 1, None)]
+
+
+def test_a_blind_expert_gets_their_own_ratings_and_no_results(team, lines):
+    content = content_for(team.expert)
+    assert (list(content.ratings), content.results) == ([0], None)
+    assert np.array_equal(content.ratings[0].values[0], [9, 3, 4])
+
+
+def test_under_anonymity_a_manager_gets_results_and_no_seat_s_ratings(team, lines):
+    update_ranking_settings(actor=team.facilitator, top_k=1)
+    assert [found.seat for found in content_for(team.facilitator).results.firmness.decisive] == [1, 2]
+    content = content_for(team.manager)
+    assert (content.ratings, [found.seat for found in content.results.firmness.decisive]) == ({}, [None, None])
