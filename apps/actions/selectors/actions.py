@@ -1,0 +1,94 @@
+from collections.abc import Sequence
+from typing import Any
+
+from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
+from django.utils import timezone
+
+from apps.actions.models import PENDING, Action
+from apps.projects.models import Member, Project
+from apps.worksheets.models import Line
+from apps.worksheets.selectors import lines_of
+
+# The statuses, and two views across them.
+SHOWN = {
+    "pending": "Still to do",
+    "overdue": "Overdue",
+    "open": "Open",
+    "in_progress": "In progress",
+    "done": "Done",
+    "cancelled": "Cancelled",
+}
+
+
+def live_actions() -> QuerySet[Action]:
+    """An action rests while its line is archived."""
+    return Action.objects.filter(line__archived_at=None).select_related("owner", "line__mode", "cause")
+
+
+def actions_of(project: Project) -> QuerySet[Action]:
+    return live_actions().filter(project=project)
+
+
+def actions_on(line: Line) -> QuerySet[Action]:
+    """Its own, and its cause's."""
+    covering = Q(line=line) | Q(cause=line.cause_id) if line.cause_id else Q(line=line)
+    return Action.objects.filter(covering).select_related("owner")
+
+
+def lines_under(action: Action) -> QuerySet[Line]:
+    lines = lines_of(action.project)
+    return lines.filter(pk=action.line_id) if action.line_id else lines.filter(cause=action.cause_id)
+
+
+def _overdue() -> Q:
+    return Q(status__in=PENDING, due__lt=timezone.localdate())
+
+
+def filter_actions(
+    actions: QuerySet[Action], *, status: str = "", owner: Any = None, search: str = ""
+) -> QuerySet[Action]:
+    """`status` is a key of `SHOWN`. Every word of `search` must stand somewhere in the action or what it is on."""
+    if status:
+        views = {"pending": Q(status__in=PENDING), "overdue": _overdue()}
+        actions = actions.filter(views.get(status, Q(status=status)))
+    if owner:
+        actions = actions.filter(owner=owner)
+    places = ("description", "evidence", "owner_name", "owner__name", "owner__username", "line__ref")
+    for word in search.split()[:10]:
+        found = ((f"{place}__icontains", word) for place in (*places, "line__mode__name", "cause__name"))
+        actions = actions.filter(Q(*found, _connector=Q.OR))
+    return actions
+
+
+def soonest_first(actions: QuerySet[Action]) -> QuerySet[Action]:
+    """Those still to do come first, by due date."""
+    return actions.alias(ended=~Q(status__in=PENDING)).order_by("ended", F("due").asc(nulls_last=True), "id")
+
+
+def count_actions(actions: QuerySet[Action]) -> dict[str, int]:
+    return actions.aggregate(
+        all=Count("id"),
+        pending=Count("id", filter=Q(status__in=PENDING)),
+        overdue=Count("id", filter=_overdue()),
+        done=Count("id", filter=Q(status="done")),
+    )
+
+
+def actions_across(memberships: QuerySet[Member]) -> QuerySet[Action]:
+    """In those of the projects that are not archived."""
+    projects = memberships.filter(project__archived_at=None).values("project")
+    return live_actions().filter(project__in=projects).select_related("project")
+
+
+def with_present_owner(actions: QuerySet[Action]) -> QuerySet[Action]:
+    return actions.filter(Exists(Member.objects.filter(project=OuterRef("project"), user=OuterRef("owner"))))
+
+
+def may_update(member: Member, action: Action) -> bool:
+    return not member.project.archived_at and (member.is_facilitator or action.owner_id == member.user_id)
+
+
+def lines_per_cause(actions: Sequence[Action]) -> dict[int, int]:
+    """For the causes that those actions are on."""
+    lines = Line.objects.filter(cause__in={action.cause_id for action in actions if action.cause_id}, archived_at=None)
+    return dict(lines.order_by().values_list("cause").annotate(Count("id")))

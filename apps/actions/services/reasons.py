@@ -1,0 +1,65 @@
+"""Recorded reasons for taking no action. They tell which lines rank high, so a blind round hides them."""
+
+from collections.abc import Mapping, Sequence
+
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+
+from apps.actions.models import NoActionReason
+from apps.core import limits
+from apps.core.database import in_batches
+from apps.core.errors import clean_text, invalid
+from apps.history.services import Change, record, record_many
+from apps.projects.access import require_facilitator
+from apps.projects.changes import changing, check_version
+from apps.projects.models import Member, Topic
+from apps.ratings.subjects import KINDS
+
+
+def save_reasons(actor: Member, reasons: Mapping[int, str]) -> int:
+    """Takes clean reasons by line, and returns how many changed. The caller authorises and locks."""
+    labels = KINDS[Topic.FMEA].labels(actor.project, reasons)
+    if foreign := reasons.keys() - labels.keys():
+        raise invalid("lines", f"This project has no line with the id {min(foreign)}.")
+    held = {old.line_id: old for batch in in_batches(reasons) for old in NoActionReason.objects.filter(line__in=batch)}
+    rows, changes, now = [], [], timezone.now()
+    for line, reason in reasons.items():
+        old = held.get(line)
+        if not old or old.reason != reason:
+            version = old.version + 1 if old else 1
+            rows.append(
+                NoActionReason(line_id=line, reason=reason, recorded_by=actor.user, recorded_at=now, version=version)
+            )
+            before, after = {"reason": old.reason} if old else None, {"reason": reason}
+            changes.append(Change("no_action.recorded", line, labels[line], before, after, "", line, Topic.FMEA.value))
+    NoActionReason.objects.bulk_create(
+        rows,
+        batch_size=2000,
+        update_conflicts=True,
+        unique_fields=["line"],
+        update_fields=["reason", "recorded_by", "recorded_at", "version"],
+    )
+    record_many(actor, changes)
+    return len(rows)
+
+
+def record_reason(*, actor: Member, line_ids: Sequence[int], reason: str, version: int | None = None) -> int:
+    """One reason for one line or several. `version` is that of any reason that it replaces."""
+    require_facilitator(actor)
+    reason = clean_text("reason", reason, required=True)
+    if not 0 < len(line_ids) <= limits.LINES_PER_REQUEST:
+        raise invalid("lines", f"Choose from 1 to {limits.LINES_PER_REQUEST:,} lines.")
+    with changing(actor, recompute=False):
+        for old in NoActionReason.objects.filter(line__in=line_ids, line__project=actor.project):
+            check_version(old, version, "The reason")
+        return save_reasons(actor, dict.fromkeys(line_ids, reason))
+
+
+def withdraw_reason(*, actor: Member, line_id: int, version: int | None = None) -> None:
+    require_facilitator(actor)
+    with changing(actor, recompute=False):
+        found = get_object_or_404(NoActionReason, line=line_id, line__project=actor.project, line__archived_at=None)
+        check_version(found, version, "The reason")
+        before = {"reason": found.reason}
+        record(actor, Change("no_action.withdrawn", line_id, str(found.line), before, None, "", line_id, Topic.FMEA))
+        found.delete()
