@@ -32,10 +32,10 @@ def wait_until(condition, what="the condition", seconds=PATIENCE_SECONDS):
 
 
 def site_environment(data_dir, **variables):
-    """Of a site apart from this one: SQLite and no Redis, unless `variables` say so."""
+    """Of a site apart from this one: SQLite, no Redis and no webhook target, unless `variables` say so."""
     ours = ("RISKPANEL_", "DJANGO_", "DATABASE_URL", "REDIS_URL")
     inherited = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
-    return {**inherited, "RISKPANEL_DATA_DIR": str(data_dir), **variables}
+    return {**inherited, "RISKPANEL_DATA_DIR": str(data_dir), "RISKPANEL_WEBHOOK_INTERNET": "false", **variables}
 
 
 def database_url(name):

@@ -8,6 +8,8 @@ import tempfile
 _folder = tempfile.mkdtemp(prefix="riskpanel-test-")
 atexit.register(shutil.rmtree, _folder, ignore_errors=True)
 os.environ["RISKPANEL_DATA_DIR"] = _folder
+# Every webhook target is refused, before its name is looked up. A test that wants one allows its own receiver.
+os.environ.update(RISKPANEL_WEBHOOK_INTERNET="false", RISKPANEL_WEBHOOK_NETWORKS="")
 # Playwright keeps an event loop in the test's thread, which Django would take for async code.
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
 

@@ -9,6 +9,7 @@ from apps.core import limits
 from config.settings.environment import DATA_DIR, SITE_URL, env
 from config.settings.oidc import *  # noqa: F403
 from config.settings.secret import stored_key
+from config.settings.webhooks import *  # noqa: F403
 
 # Not through `env`, which takes a value that starts with $ for the name of another variable.
 SECRET_KEY = os.environ.get("RISKPANEL_SECRET_KEY") or stored_key(DATA_DIR / "secret-key")
