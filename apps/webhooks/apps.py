@@ -1,0 +1,8 @@
+from django.apps import AppConfig
+
+
+class WebhooksConfig(AppConfig):
+    name = "apps.webhooks"
+
+    def ready(self) -> None:
+        from apps.webhooks import receivers  # noqa: F401
