@@ -19,6 +19,7 @@ APPS = [
     "webhooks",
     "notices",
     "dashboard",
+    "dashboard.trust",
     "operations",
 ]
 _modules = [import_module(f"apps.{app}.urls") for app in APPS]

@@ -94,11 +94,11 @@ class Causes:
             for node, relation, prominence in zip(nodes, found.relation.T[at], found.prominence.T[at], strict=True)
         ]
 
-    def fed_by(self, nodes: list[int]) -> tuple[Ints, Ints]:
-        """The lines' edges and the links that start at those nodes: two of (edges, 2)."""
+    def edges_of(self, causes: list[int]) -> tuple[list[tuple[int, int]], list[tuple[int, int]]]:
+        """As pairs of nodes: those causes with the modes of their rated lines, and the project's links."""
         assert self.solved
         lines, links = self.solved.edges, self.source.result.pooled.links
-        return lines[np.isin(lines[:, 0], nodes)], links[np.isin(links[:, 0], nodes)]
+        return list(map(tuple, lines[np.isin(lines[:, 0], causes)].tolist())), list(map(tuple, links.tolist()))
 
 
 def ranked_causes(source: Present, alpha: float | None = None, operator: str | None = None) -> Causes:

@@ -5,13 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from apps.computation.analysis.stored import Analysis, Row, Rows
+from apps.computation.analysis.stored import Analysis, Row, Rows, analysis
 from apps.computation.engines.arrays import Ints
 from apps.computation.engines.disputes import CANNOT, COULD, UNKNOWN
+from apps.core.errors import invalid
+from apps.projects.access import require_facilitator
+from apps.projects.models import Member
 from apps.projects.selectors import factors_of
 from apps.ratings.arrays import fetch_numbers
-from apps.ratings.models import AgreedValue, Rating
+from apps.ratings.models import AgreedValue, Rating, Round
 from apps.ratings.selectors import RoundMap, rater_name
+from apps.ratings.services.rounds import open_round
 
 _COULD_CHANGE_TOP = {COULD: True, CANNOT: False, UNKNOWN: None}
 
@@ -29,16 +33,22 @@ class OpenDisputes:
 
     @property
     def could_change_top(self) -> "OpenDisputes":
-        effects = self.found.arrays["effect"][self.cells] if len(self.cells) else self.cells
-        return OpenDisputes(self.found, self.cells[effects == COULD])
+        return OpenDisputes(self.found, self.cells[self._of_cells("effect") == COULD])
 
     def of_line(self, line_id: int) -> "OpenDisputes":
-        ids = self.found.arrays["line_ids"][self.cells] if len(self.cells) else self.cells
-        return OpenDisputes(self.found, self.cells[ids == line_id])
+        return OpenDisputes(self.found, self.cells[self._of_cells("line_ids") == line_id])
+
+    def in_closed_rounds(self, rounds: RoundMap) -> "OpenDisputes":
+        """Those that can be agreed, or rated again in a new round."""
+        being_rated = list(rounds.open_subjects(self.line_ids))
+        return OpenDisputes(self.found, self.cells[~np.isin(self._of_cells("line_ids"), being_rated)])
+
+    def _of_cells(self, name: str) -> Ints:
+        return self.found.arrays[name][self.cells] if len(self.cells) else self.cells
 
     @property
     def line_ids(self) -> list[int]:
-        return np.unique(self.found.arrays["line_ids"][self.cells]).tolist() if len(self.cells) else []
+        return np.unique(self._of_cells("line_ids")).tolist()
 
     def _opinions(self, line_ids: list[int], factor_ids: list[int]) -> dict[tuple[int, int], list[Row]]:
         ratings = Rating.objects.filter(
@@ -85,3 +95,15 @@ def open_disputes(found: Analysis) -> OpenDisputes:
         settled = np.isin(found.arrays["line_ids"], agreed[agreed[:, 0] == factor.pk, 1].astype(np.int64))
         still_open |= (found.arrays["factor_ids"] == factor.pk) & ~settled
     return OpenDisputes(found, np.flatnonzero(still_open))
+
+
+def open_round_on_disputes(*, actor: Member, at_the_top: bool = False, blind: bool = True, reason: str = "") -> Round:
+    """On the disputed lines whose round is closed, or only on those where a dispute could change the top."""
+    require_facilitator(actor)
+    disputes = open_disputes(found := analysis(actor, "disputes"))
+    if found.freshness.stale:
+        raise invalid("subjects", "The disputes are being computed again. Try once they are up to date.")
+    chosen = (disputes.could_change_top if at_the_top else disputes).in_closed_rounds(RoundMap(actor.project))
+    if not chosen.line_ids:
+        raise invalid("subjects", "No such line is disputed in a closed round.")
+    return open_round(actor=actor, subject_ids=chosen.line_ids, blind=blind, reason=reason)

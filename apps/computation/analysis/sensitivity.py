@@ -93,6 +93,14 @@ def _sentences(held: dict[str, Any], ranking: Ranking) -> list[str]:
     return sentences
 
 
+def rank_span(source: Present, ranking: Ranking, line: int, operator: str | None = None) -> tuple[int, int] | None:
+    """The best and worst rank over the sweep of the line at that index. None without an α, or if it is unrated."""
+    if not (ranking.method.has_alpha and ranking.ranks[line]):
+        return None
+    ranks = source.result.sweep_ranks(ranking.method, operator)[:, np.count_nonzero(ranking.ranks[:line])]
+    return int(ranks.min()), int(ranks.max())
+
+
 def crossovers(
     source: Present, ranking: Ranking, line_ids: list[int] | None = None, k: int | None = None
 ) -> list[dict[str, Any]]:

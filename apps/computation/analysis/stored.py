@@ -1,14 +1,15 @@
 """Reads what the analysis job stored."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from apps.computation import jobs
 from apps.computation.analysis.job import KIND, SETTINGS
 from apps.computation.engines.arrays import Ints
+from apps.computation.engines.ranking import Ranking
 from apps.computation.models import Job
-from apps.computation.selectors import Freshness, freshness
+from apps.computation.selectors import Freshness, Present, freshness
 from apps.core.database import consistent_read
 from apps.projects.access import require_sight
 from apps.projects.models import Member
@@ -27,7 +28,11 @@ class Rows:
     def __len__(self) -> int:
         return len(self.indexes)
 
-    def __getitem__(self, page: slice) -> list[Row]:
+    def __iter__(self) -> Iterator[Row]:
+        return iter(self[:])
+
+    def __getitem__(self, page: Any) -> Any:
+        """Takes a slice, and gives a list."""
         indexes = self.indexes[page]
         return self.make(indexes) if len(indexes) else []
 
@@ -40,6 +45,15 @@ class Analysis:
     freshness: Freshness
     summary: dict[str, Any]
     arrays: jobs.Arrays
+
+    def is_of(self, source: Present, ranking: Ranking, operator: str | None = None) -> bool:
+        """Whether it tells of that very ranking: the same revision, method and settings."""
+        method, stored = ranking.method, self.summary
+        return (
+            (self.freshness.revision, stored["method"]) == (source.freshness.revision, method.name)
+            and (stored["alpha"] == ranking.alpha or not method.has_alpha)
+            and (stored["operator"] == source.result.options(operator).operator or not method.by_cause)
+        )
 
     def lines(self, indexes: Sequence[int] | Ints) -> list[Row]:
         """The texts and the `id` of the lines at those places of the arrays."""

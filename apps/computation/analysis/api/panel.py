@@ -14,9 +14,10 @@ from apps.computation.analysis.api.base import (
     NamedLineSerializer,
 )
 from apps.computation.analysis.confidence import about_confidence, confidence_rows
-from apps.computation.analysis.disputes import open_disputes
+from apps.computation.analysis.disputes import open_disputes, open_round_on_disputes
 from apps.computation.analysis.stored import analysis
 from apps.core.api import IdField, PageQuery, validated
+from apps.projects.api.base import ProjectView
 
 
 class LineConfidenceSerializer(NamedLineSerializer):
@@ -81,6 +82,15 @@ class DisputesSerializer(ComputedPageSerializer):
     results = DisputeSerializer(many=True)
 
 
+class DisputesRoundSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField(read_only=True)
+    number = serializers.IntegerField(read_only=True)
+    lines = serializers.ListField(child=serializers.IntegerField(), source="subject_ids", read_only=True)
+    at_the_top = serializers.BooleanField(default=False, write_only=True, help_text="Only where the top could change.")
+    blind = serializers.BooleanField(default=True)
+    reason = serializers.CharField(default="", allow_blank=True)
+
+
 class RoundAgreementSerializer(serializers.Serializer[Any]):
     round = serializers.IntegerField(help_text="Its number.")
     lines = serializers.IntegerField(help_text="How many lines were rated in it.")
@@ -120,6 +130,18 @@ class Disputes(AnalysisView):
     def get(self, request: Request) -> Response:
         found = analysis(self.member, "disputes")
         return self.answer(DisputesSerializer, found.freshness, found.summary | self.page_of(open_disputes(found).rows))
+
+
+@extend_schema(tags=["trust"])
+class DisputesRound(ProjectView):
+    @extend_schema(
+        summary="Open another round on the disputed lines alone",
+        request=DisputesRoundSerializer,
+        responses={201: DisputesRoundSerializer},
+    )
+    def post(self, request: Request) -> Response:
+        opened = open_round_on_disputes(actor=self.member, **validated(DisputesRoundSerializer, request.data))
+        return Response(DisputesRoundSerializer(opened).data, status=201)
 
 
 @extend_schema(tags=["trust"])

@@ -1,0 +1,104 @@
+"""What the ranking, line and Panel pages show about trust."""
+
+from collections import Counter
+from typing import Any
+
+from django import template
+from django.core.exceptions import ValidationError
+from django.core.paginator import Paginator
+
+from apps.computation.analysis.confidence import about_confidence, confidence_rows
+from apps.computation.analysis.disputes import open_disputes
+from apps.computation.analysis.fuzzy import line_inference
+from apps.computation.analysis.sensitivity import holding_range, rank_span
+from apps.computation.analysis.stored import Row, analysis
+from apps.computation.engines.ranking import Ranking
+from apps.computation.engines.registry import METHODS
+from apps.computation.selectors import Present
+from apps.projects.models import Member
+from apps.projects.scales import Scale
+from apps.ratings.selectors import RoundMap
+
+register = template.Library()
+
+DISPUTES_PER_PAGE = 10
+
+
+@register.filter
+def chance(share: float | None) -> str:
+    """Rounding never makes a thing look certain, or impossible."""
+    if share is None:
+        return "–"
+    return ">99%" if 0.99 < share < 1 else "<1%" if 0 < share < 0.01 else f"{share:.0%}"
+
+
+@register.filter
+def through(low: int | None, high: int | None) -> str:
+    return "–" if low is None else f"{low:,}" if low == high else f"{low:,} to {high:,}"
+
+
+@register.filter
+def unsigned(value: int) -> int:
+    return abs(value)
+
+
+@register.simple_tag
+def ranking_trust(member: Member, source: Present, ranking: Ranking, operator: str | None) -> dict[str, Any]:
+    found = analysis(member)
+    return {
+        "found": found,
+        "holds": holding_range(source, ranking, operator or None),
+        "about": about_confidence(found) if found.is_of(source, ranking, operator) else None,
+    }
+
+
+@register.simple_tag
+def line_trust(member: Member, source: Present, ranking: Ranking, index: int, operator: str | None) -> dict[str, Any]:
+    found, line_id = analysis(member, "lines"), int(source.result.line_ids[index])
+    about = about_confidence(found)
+    try:
+        inference = line_inference(source, index)
+    except ValidationError:
+        inference = None
+    return {
+        "found": found,
+        "about": about,
+        "method": METHODS[about["method"]],
+        "span": rank_span(source, ranking, index, operator or None),
+        "row": next(iter(confidence_rows(found, line_id=line_id)[:1]), None),
+        "disputes": open_disputes(analysis(member, "disputes")).of_line(line_id).rows[:],
+        "inference": inference,
+    }
+
+
+def _spread(dispute: Row) -> Row:
+    """Where its ratings stand along the scale, in per cent of the drawing's width."""
+    scale: Scale = dispute["factor"].scale
+
+    def along(value: float) -> str:
+        return f"{6 + 88 * (value - scale.lowest) / (scale.highest - scale.lowest):.1f}%"
+
+    counts = Counter(scale.nearest(said["value"]) for said in dispute["ratings"])
+    return {
+        "levels": [{"level": level, "at": along(level.value), "count": counts[level]} for level in scale.levels],
+        "numbered": len(scale.levels) <= 11,
+        **{end: along(dispute[end]) for end in ("lowest", "highest", "pooled")},
+    }
+
+
+@register.simple_tag
+def panel_trust(member: Member, page_number: str | None) -> dict[str, Any]:
+    found = analysis(member, "disputes")
+    disputes = open_disputes(found)
+    page = Paginator(disputes.rows, DISPUTES_PER_PAGE).get_page(page_number)
+    rounds, closed = found.summary.get("rounds", []), disputes.in_closed_rounds(RoundMap(member.project))
+    return {
+        "found": found,
+        "page": page,
+        "disputes": [dispute | {"drawn": _spread(dispute)} for dispute in page],
+        "at_the_top": len(disputes.could_change_top.cells),
+        "lines_to_reopen": len(closed.line_ids),
+        "top_lines_to_reopen": len(closed.could_change_top.line_ids),
+        "rounds": rounds,
+        "compared": any(entry["spread_after"] is not None for entry in rounds),
+    }
