@@ -1,10 +1,11 @@
 """The disputed cells, with what each expert said."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from apps.computation.analysis.job import compute_disputes
 from apps.computation.analysis.stored import Analysis, Row, Rows, analysis
 from apps.computation.engines.arrays import Ints
 from apps.computation.engines.disputes import CANNOT, COULD, UNKNOWN
@@ -100,9 +101,10 @@ def open_disputes(found: Analysis) -> OpenDisputes:
 def open_round_on_disputes(*, actor: Member, at_the_top: bool = False, blind: bool = True, reason: str = "") -> Round:
     """On the disputed lines whose round is closed, or only on those where a dispute could change the top."""
     require_facilitator(actor)
-    disputes = open_disputes(found := analysis(actor, "disputes"))
-    if found.freshness.stale:
-        raise invalid("subjects", "The disputes are being computed again. Try once they are up to date.")
+    found = analysis(actor, "disputes")
+    disputes = open_disputes(
+        replace(found, arrays=compute_disputes(actor.project_id)) if found.freshness.stale else found
+    )
     chosen = (disputes.could_change_top if at_the_top else disputes).in_closed_rounds(RoundMap(actor.project))
     if not chosen.line_ids:
         raise invalid("subjects", "No such line is disputed in a closed round.")

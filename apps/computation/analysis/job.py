@@ -63,7 +63,20 @@ def _over_the_panel(inputs: Inputs, ranking: Ranking) -> tuple[dict[str, Any], j
     return summary, arrays
 
 
-def _disputes(inputs: Inputs, ranking: Ranking, *, judged: bool) -> jobs.Arrays:
+def _own_ranking(inputs: Inputs) -> Ranking | str:
+    """By the project's method, or why it cannot rank."""
+    settings = inputs.settings
+    try:
+        return rank_lines(inputs.pooled, METHODS[settings.method], settings.alpha, settings.options)
+    except ValueError as obstacle:
+        return str(obstacle)
+
+
+def _disputes(inputs: Inputs, ranking: Ranking | str) -> jobs.Arrays:
+    judged = isinstance(ranking, Ranking)
+    if not isinstance(ranking, Ranking):
+        # The experts disagree just as much when the project's method cannot rank.
+        ranking = rank_lines(inputs.pooled, METHODS["rpn"], inputs.settings.alpha, inputs.settings.options)
     found = disputes(
         ranking, inputs.panel, inputs.settings.options, inputs.settings.top_k, *_levels(inputs), judge=judged
     )
@@ -91,6 +104,12 @@ def _methods(inputs: Inputs) -> tuple[list[dict[str, Any]], jobs.Arrays]:
     return summary, arrays
 
 
+def compute_disputes(project_id: int) -> jobs.Arrays:
+    """That part alone, for a caller who cannot wait for the job."""
+    inputs = load(project_id)
+    return _disputes(inputs, _own_ranking(inputs))
+
+
 def compute_analysis(project_id: int) -> jobs.Outcome:
     with consistent_read():
         inputs = load(project_id)
@@ -100,13 +119,11 @@ def compute_analysis(project_id: int) -> jobs.Outcome:
     summary |= {name: getattr(settings, name) for name in SETTINGS}
     summary["methods"], methods = _methods(inputs)
     parts["methods"] = methods
-    try:
-        ranking = rank_lines(inputs.pooled, METHODS[settings.method], settings.alpha, settings.options)
-    except ValueError as obstacle:
-        # The experts disagree just as much when the project's method cannot rank.
-        summary["obstacle"] = str(obstacle)
-        stand_in = rank_lines(inputs.pooled, METHODS["rpn"], settings.alpha, settings.options)
-        parts["disputes"] = _disputes(inputs, stand_in, judged=False)
+    ranking = _own_ranking(inputs)
+    parts["disputes"] = _disputes(inputs, ranking)
+    summary["disputes_at_the_top"] = int((parts["disputes"]["effect"] == COULD).sum())
+    if isinstance(ranking, str):
+        summary["obstacle"] = ranking
     else:
         about_panel, arrays = _over_the_panel(inputs, ranking)
         summary |= about_panel
@@ -119,6 +136,4 @@ def compute_analysis(project_id: int) -> jobs.Outcome:
             **{figure: methods[key] for figure in OVER_ALPHA if (key := f"{figure}.{settings.method}") in methods},
             **arrays,
         }
-        parts["disputes"] = _disputes(inputs, ranking, judged=True)
-        summary["disputes_at_the_top"] = int((parts["disputes"]["effect"] == COULD).sum())
     return jobs.Outcome(inputs.project.revision, summary, parts)
