@@ -135,7 +135,10 @@ class Result:
         """(101, columns), for those columns of `sweep_ranks`."""
         if not len(columns):
             return np.empty((len(ALPHAS), 0))
-        return method.scores(self.pooled.only(self.pooled.rated), ALPHAS, self.options(operator))[:, columns]
+        rated, options = np.flatnonzero(self.pooled.rated), self.options(operator)
+        if method.by_cause:
+            return method.scores(self.pooled.only(rated), ALPHAS, options)[:, columns]
+        return method.scores(self.pooled.only(rated[columns]), ALPHAS, options)
 
 
 class _Replaced(Exception):

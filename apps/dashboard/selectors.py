@@ -9,10 +9,10 @@ from apps.computation import jobs
 from apps.computation.engines.registry import METHODS
 from apps.computation.models import Job
 from apps.computation.selectors import Freshness, freshness
-from apps.projects.models import Member, Topic
+from apps.projects.models import Member
 from apps.ratings.models import Round
 from apps.ratings.selectors import waiting_for
-from apps.ratings.subjects import KINDS
+from apps.ratings.subjects import KINDS, page_name
 from apps.worksheets.fields import LOOKUPS
 from apps.worksheets.models import Line
 
@@ -82,6 +82,6 @@ def waiting(memberships: QuerySet[Member]) -> list[Waiting]:
     for project_id, topic in sorted(set(rounds.filter(closed_at=None).values_list("project", "topic"))):
         if member := members.get(project_id):
             left, total = waiting_for(member, topic)
-            page = "rate" if topic == Topic.FMEA else f"rate-{topic}"
+            page = page_name("rate", topic)
             found += [Waiting(member, topic, KINDS[topic].noun, page, left, total)] if left else []
     return found

@@ -1,7 +1,7 @@
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
-from django.db.models import Count, QuerySet
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 
 from apps.projects.access import require_sight
 from apps.projects.models import Member, Project, Seat, Topic
@@ -55,6 +55,47 @@ def rater_name(member: Member, seat: Seat) -> str | None:
     return seat.name if member.knows_raters or seat == member.seat else None
 
 
+def listed_ratings(
+    member: Member,
+    topic: str = Topic.FMEA,
+    *,
+    subject_id: int | None = None,
+    factor: str | None = None,
+    round_id: int | None = None,
+    mine: bool = False,
+) -> QuerySet[Rating]:
+    """Those that count, or those of one round, in an order that gives no seat away."""
+    ratings = visible_ratings(member, topic).select_related("seat", "factor")
+    if round_id:
+        ratings = ratings.filter(round=round_id)
+    elif topic in member.blind_topics:
+        # `counts` would tell that somebody else has rated in a fresh round, so take the seat's own latest.
+        cell = {name: OuterRef(name) for name in ("seat", "factor", "subject_id")}
+        ratings = ratings.exclude(Exists(Rating.objects.filter(round__gt=OuterRef("round"), **cell)))
+    else:
+        ratings = ratings.filter(counts=True)
+    wanted = {"subject_id": subject_id, "factor__key": factor}
+    ratings = ratings.filter(**{name: value for name, value in wanted.items() if value is not None})
+    if mine:
+        ratings = ratings.filter(seat=member.seat) if member.seat else ratings.none()
+    within_cell = ("seat_id",) if member.knows_raters else ("value", "comment", "low", "high", "round_id", "id")
+    return ratings.order_by("subject_id", "factor_id", *within_cell)
+
+
+def as_seen(member: Member, rating: Rating) -> dict[str, Any]:
+    """Without what would tell whose it is, where the member may not know."""
+    name = rater_name(member, rating.seat)
+    return {
+        "factor": rating.factor.key,
+        **{field: getattr(rating, field) for field in ("value", "low", "high", "comment")},
+        "round": rating.round_id,
+        "mine": rating.seat == member.seat,
+        "expert": name,
+        "seat": rating.seat_id if name else None,
+        "rated_at": rating.rated_at if name else None,
+    }
+
+
 def agreed_values(member: Member, topic: str = Topic.FMEA) -> QuerySet[AgreedValue]:
     require_sight(member, topic)
     subjects = KINDS[topic].subjects(member.project).values("id")
@@ -83,6 +124,38 @@ def finished(project: Project, topic: str, subjects: dict[int, int], seat: Seat 
         if subjects.get(subject) == round_id:
             done.setdefault(seat_id, set()).add(subject)
     return done
+
+
+class Progress(NamedTuple):
+    seat: Seat | None  # None where the reader may not know whose it is
+    done: int
+    total: int
+
+
+def progress(member: Member, topic: str = Topic.FMEA) -> list[Progress]:
+    """How far each seat is in the open rounds, or else got in the last. An expert in a blind round sees their own."""
+    project, rounds = member.project, RoundMap(member.project, topic)
+    shown = rounds.open or rounds.all[-1:]
+    ids = KINDS[topic].subjects(project).values_list("id", flat=True)
+    subjects = {pk: found.pk for pk in ids if (found := rounds.of(pk)) and found in shown}
+    blind = topic in member.blind_topics
+    seats = [seat for seat in project.seats.all() if not blind or seat == member.seat]
+    done = finished(project, topic, subjects, member.seat if blind else None)
+    rows = [
+        Progress(seat if rater_name(member, seat) else None, len(done.get(seat.pk, ())), len(subjects))
+        for seat in seats
+    ]
+    return rows if member.knows_raters else sorted(rows, key=lambda row: (row.seat is None, -row.done))
+
+
+def unrated_subjects(project: Project, topic: str = Topic.FMEA) -> list[int]:
+    """Those with a factor that has neither a rating that counts nor an agreed value."""
+    lacking = Q()
+    for factor in factors_of(project, topic):
+        cell = {"factor": factor, "subject_id": OuterRef("pk"), "counts": True}
+        rated = Rating.objects.filter(value__isnull=False, seat__weight__gt=0, **cell)
+        lacking |= ~Exists(rated) & ~Exists(AgreedValue.objects.filter(**cell))
+    return list(KINDS[topic].subjects(project).filter(lacking).values_list("id", flat=True))
 
 
 def waiting_for(member: Member, topic: str = Topic.FMEA) -> tuple[int, int]:

@@ -7,6 +7,7 @@ from typing import Any
 from django.db.models import QuerySet
 
 from apps.core.database import in_batches
+from apps.core.errors import invalid
 from apps.projects.models import Project, Topic
 from apps.worksheets.fields import LABELS
 from apps.worksheets.selectors import line_texts, lines_of
@@ -36,13 +37,26 @@ class SubjectKind:
     group_field: str | None = None
 
     def labels(self, project: Project, ids: Iterable[int]) -> dict[int, str]:
-        """ "Line 12" by id, for those ids that are the project's."""
+        """By id, a name such as "Line 12", for those ids that are the project's."""
         subjects = self.subjects(project).order_by()
         return {
             pk: f"{self.noun.capitalize()} {name}"
             for batch in in_batches(ids)
             for pk, name in subjects.filter(pk__in=batch).values_list("id", self.name_field)
         }
+
+    def named(self, project: Project, names: Sequence[str]) -> list[int]:
+        """The ids of the subjects that people call so."""
+        found = self.subjects(project).filter(**{f"{self.name_field}__in": names})
+        ids = dict(found.values_list(self.name_field, "id"))
+        if missing := [name for name in names if name not in ids]:
+            raise invalid("names", f"This project has no {self.noun} “{missing[0]}”.")
+        return [ids[name] for name in names]
+
+
+def page_name(page: str, topic: str) -> str:
+    """The route of a rating page for a topic: "rate", "rate-allocation"."""
+    return page if topic == Topic.FMEA else f"{page}-{topic}"
 
 
 def _line_cards(project: Project, ids: Sequence[int]) -> list[Card]:

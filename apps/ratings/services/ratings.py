@@ -27,6 +27,7 @@ class Entry(NamedTuple):
     low: float | None = None
     high: float | None = None
     comment: str | None = None  # None keeps the one there is
+    round_id: int | None = None  # the round that it was given in, where it may arrive late
 
 
 class _Said(NamedTuple):
@@ -53,6 +54,11 @@ def require_seat(actor: Member) -> Seat:
     if not actor.seat:
         raise PermissionDenied("You have no seat on this panel, so you cannot rate.")
     return actor.seat
+
+
+def check_count(ratings: int) -> None:
+    if ratings > limits.RATINGS_PER_REQUEST:
+        raise invalid("ratings", f"A request is limited to {limits.RATINGS_PER_REQUEST:,} ratings.")
 
 
 def _read(entry: Entry, factor: Factor, held: _Held | None, round_id: int) -> _Said:
@@ -116,6 +122,8 @@ class _Writer:
             return
         if not (current and current.is_open):
             raise invalid(noun, f"{self.labels[subject]} is in no open round. A facilitator can open another.")
+        if entry.round_id not in (None, current.pk):
+            raise invalid("round", f"{self.labels[subject]} has gone into {str(current).lower()} since this was rated.")
         self.changes.setdefault(subject, (current.pk, []))[1].append((factor, said))
 
     def write(self) -> int:
@@ -179,8 +187,7 @@ def _save(actor: Member, seat: Seat, topic: str, entries: Sequence[Entry], *, re
 def set_ratings(*, actor: Member, entries: Sequence[Entry], topic: str = Topic.FMEA) -> int:
     """Sets the actor's own ratings, all or none, and returns how many changed. Errors are named "3.value"."""
     seat = require_seat(actor)
-    if len(entries) > limits.RATINGS_PER_REQUEST:
-        raise invalid("ratings", f"A request is limited to {limits.RATINGS_PER_REQUEST:,} ratings.")
+    check_count(len(entries))
     return _save(actor, seat, topic, entries, repeats_count=True)
 
 

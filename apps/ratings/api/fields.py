@@ -1,0 +1,45 @@
+"""What the rating routes share."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+from rest_framework.request import Request
+
+from apps.core import limits
+from apps.core.api import IdField, validated
+from apps.core.errors import invalid
+from apps.projects.api.factors import TopicQuery
+from apps.ratings.subjects import KINDS
+
+
+@extend_schema_field({"oneOf": [{"type": "number"}, {"type": "string"}]})
+class ValueField(serializers.CharField):
+    """A number or a level's label. The service holds it against the scale."""
+
+    def __init__(self, **options: Any) -> None:
+        options.setdefault("help_text", "A number on the factor's scale, or a level's label.")
+        super().__init__(**options)
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, bool) or not isinstance(data, int | float | str):
+            raise serializers.ValidationError("Give a number, or a level's label.")
+        return data[: limits.FIELD_CHARACTERS] if isinstance(data, str) else data
+
+
+class SubjectFields(serializers.Serializer[Any]):
+    line = IdField(required=False, help_text="The line's id. Required unless the topic is `allocation`.")
+    subsystem = IdField(required=False, help_text="The subsystem's id, where the topic is `allocation`.")
+
+
+def topic_of(request: Request) -> str:
+    return str(validated(TopicQuery, request.query_params)["topic"])
+
+
+def take_subject(values: dict[str, Any], topic: str, place: str = "") -> int:
+    """Removes `SubjectFields` from checked values, and gives the id that the topic calls for."""
+    given: Mapping[str, Any] = {name: values.pop(name, None) for name in ("line", "subsystem")}
+    if (subject := given[KINDS[topic].noun]) is None:
+        raise invalid(place + KINDS[topic].noun, "This field is required.")
+    return int(subject)

@@ -1,0 +1,124 @@
+from typing import Any
+
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from apps.core import limits
+from apps.core.api import IdField, expected_version, validated, versioned
+from apps.core.schema import IF_MATCH
+from apps.projects.api.base import ProjectView
+from apps.projects.api.factors import TopicQuery
+from apps.ratings import selectors
+from apps.ratings.api.fields import SubjectFields, ValueField, take_subject, topic_of
+from apps.ratings.models import AgreedValue, Round
+from apps.ratings.services import agreement, rounds
+from apps.ratings.subjects import KINDS
+
+
+class RoundSerializer(TopicQuery):
+    id = serializers.IntegerField(read_only=True)
+    number = serializers.IntegerField(read_only=True)
+    subjects = serializers.ListField(
+        source="subject_ids",
+        child=IdField(),
+        max_length=limits.LINES,
+        default=None,
+        allow_null=True,
+        help_text="The ids of its lines or subsystems. Null is all of them, later ones too.",
+    )
+    blind = serializers.BooleanField(default=True)
+    fresh = serializers.BooleanField(default=False, help_text="A cell's first new rating ends all its earlier ones.")
+    reason = serializers.CharField(default="", allow_blank=True, max_length=limits.FIELD_CHARACTERS)
+    opened_at = serializers.DateTimeField(read_only=True)
+    closed_at = serializers.DateTimeField(read_only=True, allow_null=True)
+    version = serializers.IntegerField(read_only=True)
+
+
+class RoundEditSerializer(serializers.Serializer[Any]):
+    closed = serializers.BooleanField(required=False, help_text="True closes it, for good.")
+    blind = serializers.BooleanField(required=False)
+
+
+def _answer(found: Round, code: int = 200) -> Response:
+    return versioned(RoundSerializer(found).data, found.version, code)
+
+
+class Rounds(ProjectView):
+    @extend_schema(parameters=[TopicQuery], responses=RoundSerializer(many=True))
+    def get(self, request: Request) -> Response:
+        return self.paged(self.member.project.rounds.filter(topic=topic_of(request)), RoundSerializer)
+
+    @extend_schema(request=RoundSerializer, responses={201: RoundSerializer})
+    def post(self, request: Request) -> Response:
+        """Opens another round. The present round of its lines must be closed."""
+        return _answer(rounds.open_round(actor=self.member, **validated(RoundSerializer, request.data)), 201)
+
+
+class RoundDetail(ProjectView):
+    @extend_schema(responses=RoundSerializer)
+    def get(self, request: Request, round_id: int) -> Response:
+        return _answer(get_object_or_404(self.member.project.rounds, pk=round_id))
+
+    @extend_schema(request=RoundEditSerializer, parameters=[IF_MATCH], responses=RoundSerializer)
+    def patch(self, request: Request, round_id: int) -> Response:
+        values, version = validated(RoundEditSerializer, request.data), expected_version(request)
+        return _answer(rounds.update_round(actor=self.member, round_id=round_id, version=version, **values))
+
+
+class ProgressSerializer(serializers.Serializer[Any]):
+    seat = serializers.IntegerField(source="seat.pk", allow_null=True, help_text="Null where raters are anonymous.")
+    expert = serializers.CharField(source="seat.name", allow_null=True)
+    done = serializers.IntegerField()
+    total = serializers.IntegerField()
+
+
+class Progress(ProjectView):
+    @extend_schema(parameters=[TopicQuery], responses=ProgressSerializer(many=True), tags=["rounds"])
+    def get(self, request: Request) -> Response:
+        """How far each seat is in the open rounds, or else got in the last."""
+        return self.paged(selectors.progress(self.member, topic_of(request)), ProgressSerializer)
+
+
+class AgreeSerializer(SubjectFields):
+    factor = serializers.CharField(max_length=20)
+    value = ValueField()
+    reason = serializers.CharField(max_length=limits.FIELD_CHARACTERS)
+
+
+class AgreedValueSerializer(SubjectFields):
+    id = serializers.IntegerField()
+    factor = serializers.CharField(source="factor.key")
+    value = serializers.FloatField()
+    reason = serializers.CharField()
+    round = serializers.IntegerField(source="round_id")
+    recorded_by = serializers.CharField(source="recorded_by.username")
+    recorded_at = serializers.DateTimeField()
+
+    def to_representation(self, agreed: AgreedValue) -> dict[str, Any]:
+        return {KINDS[agreed.factor.topic].noun: agreed.subject_id, **super().to_representation(agreed)}
+
+
+class AgreedValues(ProjectView):
+    @extend_schema(parameters=[TopicQuery], responses=AgreedValueSerializer(many=True))
+    def get(self, request: Request) -> Response:
+        """The values that stand in place of the panel's mean."""
+        return self.paged(selectors.agreed_values(self.member, topic_of(request)), AgreedValueSerializer)
+
+    @extend_schema(parameters=[TopicQuery], request=AgreeSerializer, responses={201: AgreedValueSerializer})
+    def post(self, request: Request) -> Response:
+        """Records one, in place of any earlier one for that cell. The cell's round must be closed."""
+        topic, values = topic_of(request), validated(AgreeSerializer, request.data)
+        subject = take_subject(values, topic)
+        agreed = agreement.agree_value(actor=self.member, topic=topic, subject_id=subject, **values)
+        return Response(AgreedValueSerializer(agreed).data, status=201)
+
+
+class AgreedValueDetail(ProjectView):
+    @extend_schema(responses={204: None})
+    def delete(self, request: Request, agreed_id: int) -> Response:
+        """Withdraws it, so that the panel's mean counts again."""
+        agreement.withdraw_agreed_value(actor=self.member, agreed_id=agreed_id)
+        return Response(status=204)

@@ -1,0 +1,103 @@
+from typing import Any
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+
+from apps.core.forms import errors_as_messages, errors_into, posted
+from apps.projects.access import project_page, render_page, require_facilitator, require_role
+from apps.projects.models import Member, Role, Topic
+from apps.projects.selectors import factors_of
+from apps.ratings import selectors
+from apps.ratings.forms import AgreeForm, RoundForm
+from apps.ratings.models import AgreedValue
+from apps.ratings.services import agreement, rounds
+from apps.ratings.subjects import KINDS, page_name
+
+AGREED_PER_PAGE = 25
+
+
+def _render(request: HttpRequest, member: Member, template: str, topic: str, **context: Any) -> HttpResponse:
+    pages = {"rate": "rate", "panel": "panel", "agree": "agree", "open": "round-open"}
+    urls = {key: reverse(page_name(page, topic), args=[member.project_id]) for key, page in pages.items()}
+    context |= {"topic": topic, "is_fmea": topic == Topic.FMEA, "kind": KINDS[topic], "urls": urls}
+    return render_page(request, member, f"ratings/{template}.html", context)
+
+
+def _to_panel(member: Member, topic: str) -> HttpResponse:
+    return redirect(page_name("panel", topic), member.project_id)
+
+
+@project_page(check=lambda member: require_role(member, Role.EXPERT, Role.FACILITATOR))
+def rate(request: HttpRequest, member: Member, topic: str) -> HttpResponse:
+    """The frame alone: static/js/rate fetches the subjects and sends the ratings through the API."""
+    has_subjects = KINDS[topic].subjects(member.project).exists()
+    return _render(request, member, "rate", topic, factors=factors_of(member.project, topic), any=has_subjects)
+
+
+@project_page()
+def panel(request: HttpRequest, member: Member, topic: str) -> HttpResponse:
+    project, blind = member.project, topic in member.blind_topics
+    every_round = list(project.rounds.filter(topic=topic).order_by("-id"))
+    context: dict[str, Any] = {
+        "blind": blind,
+        "open_rounds": [found for found in every_round if found.is_open],
+        "closed_rounds": [found for found in every_round if not found.is_open],
+        "progress": selectors.progress(member, topic),
+    }
+    if not blind:
+        agreed = selectors.agreed_values(member, topic).order_by("-id")
+        page = Paginator(agreed, AGREED_PER_PAGE).get_page(request.GET.get("agreed"))
+        labels = KINDS[topic].labels(project, [value.subject_id for value in page])
+        context |= {"agreed_page": page, "agreed": [(labels.get(value.subject_id), value) for value in page]}
+    return _render(request, member, "panel", topic, **context)
+
+
+@project_page("GET", "POST", check=require_facilitator)
+def open_round(request: HttpRequest, member: Member, topic: str) -> HttpResponse:
+    form = RoundForm(posted(request), project=member.project, topic=topic)
+    if form.is_valid():
+        with errors_into(form):
+            options = {name: form.cleaned_data[name] for name in ("blind", "fresh", "reason")}
+            opened = rounds.open_round(actor=member, topic=topic, subject_ids=form.subject_ids(), **options)
+            messages.success(request, f"{opened} is open.")
+            return _to_panel(member, topic)
+    return _render(request, member, "round", topic, form=form)
+
+
+@project_page("POST", check=require_facilitator)
+def change_round(request: HttpRequest, member: Member, round_id: int) -> HttpResponse:
+    found = get_object_or_404(member.project.rounds, pk=round_id)
+    with errors_as_messages(request):
+        if "close" in request.POST:
+            rounds.update_round(actor=member, round_id=round_id, closed=True)
+            messages.success(request, f"{found} is closed.")
+        else:
+            blind = request.POST.get("blind") != "no"
+            rounds.update_round(actor=member, round_id=round_id, blind=blind)
+            messages.success(request, f"{found} is {'blind' if blind else 'no longer blind'}.")
+    return _to_panel(member, found.topic)
+
+
+@project_page("GET", "POST", check=require_facilitator)
+def agree(request: HttpRequest, member: Member, topic: str) -> HttpResponse:
+    initial = {name: request.GET.get(name) for name in ("names", "factor")}
+    form = AgreeForm(posted(request), project=member.project, topic=topic, initial=initial)
+    if form.is_valid():
+        with errors_into(form):
+            values = {name: form.cleaned_data[name] for name in ("factor", "value", "reason")}
+            agreed = agreement.agree_value(actor=member, topic=topic, subject_id=form.subject_id(), **values)
+            messages.success(request, f"{agreed.factor} is agreed at {agreed.value:g}.")
+            return _to_panel(member, topic)
+    return _render(request, member, "agree", topic, form=form)
+
+
+@project_page("POST", check=require_facilitator)
+def withdraw(request: HttpRequest, member: Member, agreed_id: int) -> HttpResponse:
+    agreed = get_object_or_404(AgreedValue, factor__project=member.project, pk=agreed_id)
+    if agreed.counts:
+        agreement.withdraw_agreed_value(actor=member, agreed_id=agreed_id)
+    messages.success(request, "Withdrawn. The panel's mean counts again.")
+    return _to_panel(member, agreed.factor.topic)
