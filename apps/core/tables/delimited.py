@@ -31,7 +31,8 @@ def read_delimited(data: bytes, name: str, encoding: str, evidence: Evidence) ->
 
     text, encoding, guessed = decode(data, encoding, labels)
     text = text.rstrip("\x00\x1a")
-    if "\x00" in text or re.match(r"\s*(%PDF|<(\?xml|!doctype|html|table))", text, re.IGNORECASE):
+    # A stray NUL in a cell is refused later, by its address.
+    if text.count("\x00", 0, 2000) > 2 or re.match(r"\s*(%PDF|<(\?xml|!doctype|html|table))", text, re.IGNORECASE):
         raise ValidationError("This file is not CSV, TSV, XLSX, XLSM, XLS or ODS. Save it as one of those.")
     if declared := _DECLARED.match(text):
         text, separator = text[declared.end() :], declared[1]
