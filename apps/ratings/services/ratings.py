@@ -191,10 +191,15 @@ def set_ratings(*, actor: Member, entries: Sequence[Entry], topic: str = Topic.F
     return _save(actor, seat, topic, entries, repeats_count=True)
 
 
-def import_ratings(*, actor: Member, seat: Seat, entries: Sequence[Entry], topic: str = Topic.FMEA) -> int:
-    """As `set_ratings`, for any seat if the actor is a facilitator. What the seat has said already is left alone."""
+def import_ratings(
+    *, actor: Member, seat: Seat, entries: Sequence[Entry], topic: str = Topic.FMEA, repeats_count: bool = False
+) -> int:
+    """As `set_ratings`, for any seat if the actor is a facilitator.
+
+    What the seat has said in an earlier round is left alone, unless `repeats_count`.
+    """
     if seat != actor.seat:
         require_facilitator(actor)
     if seat.project_id != actor.project_id:
         raise invalid("seat", "This project has no such seat.")
-    return _save(actor, seat, topic, entries, repeats_count=False)
+    return _save(actor, seat, topic, entries, repeats_count=repeats_count)

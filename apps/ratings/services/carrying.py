@@ -1,0 +1,62 @@
+"""Agreed values that come from a file, many at once."""
+
+from collections.abc import Mapping
+
+from django.utils import timezone
+
+from apps.core.database import bulk_insert, in_batches
+from apps.core.errors import clean_text, invalid
+from apps.history.services import Change, record_many
+from apps.projects.access import require_facilitator
+from apps.projects.changes import changing
+from apps.projects.models import Member, Topic
+from apps.projects.selectors import factors_of
+from apps.ratings.models import AgreedValue
+from apps.ratings.selectors import RoundMap
+from apps.ratings.subjects import KINDS
+
+
+def carry_agreed_values(*, actor: Member, values: Mapping[tuple[int, str], float], reason: str) -> int:
+    """Takes values by line and factor's key, and returns how many changed. One that stands keeps its own reason."""
+    require_facilitator(actor)
+    if not values:
+        return 0
+    reason = clean_text("reason", reason, required=True)
+    with changing(actor):
+        factors = {factor.key: factor for factor in factors_of(actor.project)}
+        labels = KINDS[Topic.FMEA].labels(actor.project, {line for line, _ in values})
+        counting = AgreedValue.objects.filter(factor__in=factors.values(), counts=True)
+        cells = counting.values_list("subject_id", "factor__key", "id", "value")
+        before = {(line, key): (pk, value) for line, key, pk, value in cells}
+        new = {cell: value for cell, value in values.items() if cell not in before or before[cell][1] != value}
+        rounds, now, rows = RoundMap(actor.project), timezone.now(), []
+        for (line, key), value in new.items():
+            if not (line in labels and key in factors and (current := rounds.of(line))):
+                raise invalid("line", f"This project has no line {line} with a factor {key}.")
+            try:
+                number = factors[key].scale.read(value)
+            except ValueError as error:
+                raise invalid("value", f"{labels[line]}: {error}") from None
+            rows.append((factors[key].pk, line, number, reason, current.pk, actor.user_id, now, True))
+        for batch in in_batches(before[cell][0] for cell in new if cell in before):
+            AgreedValue.objects.filter(pk__in=batch).update(counts=False)
+        names = ("factor", "subject_id", "value", "reason", "round", "recorded_by", "recorded_at", "counts")
+        bulk_insert(AgreedValue, names, rows)
+        ids = {(line, key): pk for line, key, pk, _ in cells.all()}
+        record_many(
+            actor,
+            (
+                Change(
+                    "agreement.recorded",
+                    ids[line, key],
+                    labels[line],
+                    {key: before[line, key][1]} if (line, key) in before else None,
+                    {key: value},
+                    reason,
+                    line,
+                    Topic.FMEA,
+                )
+                for (line, key), value in new.items()
+            ),
+        )
+    return len(new)
