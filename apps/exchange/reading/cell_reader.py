@@ -16,7 +16,7 @@ class CellReader:
         self.reading, self.by_place = reading, by_place
         self.scales = {factor.key: factor.scale for factor in reading.factors}
         self.columns = [column for column in reading.columns if column.role.kind not in ("ignore", "expert")]
-        self.kept_names = _kept_names(reading)
+        self.kept_names = kept_names(reading)
         # Sheets repeat a few values many times over.
         self.read: dict[tuple[str, Cell], Rating | str | None] = {}
         self.spellings: dict[str, str] = {}
@@ -104,7 +104,7 @@ class CellReader:
             )
 
 
-def _kept_names(reading: Reading) -> dict[int, str]:
+def kept_names(reading: Reading) -> dict[int, str]:
     names: dict[str, int] = {}
     for column in reading.having("keep"):
         name = (column.role.name or column.label)[: limits.NAME_CHARACTERS] or f"Column {column.letter}"

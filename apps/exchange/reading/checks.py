@@ -28,6 +28,7 @@ def give_refs(reading: Reading) -> None:
             ref = f"{stem[: limits.REF_CHARACTERS - 8]}-{turns[stem] + 1}"
         if own and ref != own:
             repeated.append(record)
+            record.repeats_ref = True
         record.ref, record.own_ref = ref, ref == own
         given.add(ref)
     if repeated:

@@ -101,13 +101,14 @@ def _fitness(sample: list[Cell], factor: str, choices: Choices) -> int | None:
 
 def _extra_factor(label: Label, choices: Choices) -> tuple[str, str]:
     """A factor beyond S, O and D must be the project's, or be marked: "Factor: Cost"."""
-    for name, qualifier in ((label.text, ""), bracketed(label.text)):
+    head, inside = bracketed(label.text)
+    mark, _, marked = head.partition(":")
+    marked = marked.strip() if read_label(mark).only("factor") else ""
+    for name, qualifier in ((label.text, ""), (head, inside), (marked, inside)):
         for known in choices.factors:
             if known.key not in FACTORS and fold(name) in (fold(known.key), fold(known.name)):
                 return known.key, qualifier
-    name, qualifier = bracketed(label.text)
-    mark, _, name = name.partition(":")
-    return (name.strip(), qualifier) if read_label(mark).only("factor") else ("", "")
+    return (marked, inside) if marked else ("", "")
 
 
 def _candidate(index: int, heading: Heading, sample: list[Cell], choices: Choices, is_name: bool) -> _Candidate | None:

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from django.core.exceptions import ValidationError
 
-from apps.core.tables import Sheet, column_letter, read_sheets
+from apps.core.tables import Sheet, column_letter, read_sheets, text_of
 from apps.exchange.reading import checks
 from apps.exchange.reading.cell_reader import CellReader
-from apps.exchange.reading.columns import judge_columns
+from apps.exchange.reading.columns import SAMPLE, judge_columns
 from apps.exchange.reading.declaration import Declaration, take_declaration
 from apps.exchange.reading.header import find_header
 from apps.exchange.reading.labels import count_labels, fold
@@ -26,6 +26,9 @@ def read_worksheet(data: bytes, name: str, choices: Choices) -> Reading:
         raise ValidationError("The file has no table.")
     if declaration and not choices.settled and declaration.factors and not choices.scale:
         choices = replace(choices, factors=tuple(declaration.factors), settled=True)
+    elif declaration and choices.settled:
+        known = {factor.key for factor in choices.factors}
+        choices = replace(choices, factors=(*choices.factors, *(f for f in declaration.factors if f.key not in known)))
     wanted = _named(sheets, choices.sheet)
     reading = declaration and _read_declared(sheets, wanted, declaration, choices)
     if not reading:
@@ -35,6 +38,8 @@ def read_worksheet(data: bytes, name: str, choices: Choices) -> Reading:
         weights = {name: declaration.seats.get(name, weight) for name, weight in reading.seats.items()}
         reading.seats = {**declaration.seats, **weights}
         reading.settings, reading.links = declaration.settings, declaration.links
+        reading.declared_factors = declaration.factors
+    reading.encoding = sheets[0].encoding
     if reading.columns and not reading.records:
         reading.refuse(f"“{reading.sheet}” has a header in row {reading.header[1] + 1}, but no lines under it.")
     checks.check_lines(reading)
@@ -115,6 +120,9 @@ def _read_body(sheet: Sheet, reading: Reading, choices: Choices, declared: bool)
     reading.seats = dict.fromkeys(column.role.seat for column in reading.having("rating") if column.role.seat)
     first = reading.header[1] + 1
     body = [cells for row, cells in enumerate(sheet.rows[first:], first) if row not in skipped]
+    for column in reading.columns:
+        values = dict.fromkeys(text_of(cells[column.index]) for cells in body[:SAMPLE] if cells[column.index] != "")
+        column.samples = tuple(values)[:3]
     cell_reader = CellReader(reading, choose_scale(reading, body, choices, declared))
     read_records(sheet, reading, skipped, cell_reader, choices)
     cell_reader.finish()

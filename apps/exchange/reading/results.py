@@ -52,6 +52,8 @@ class Record:
     ref: str = ""
     # False where `ref` is only the line's position.
     own_ref: bool = False
+    # True where `ref` is one that an earlier line has, with a suffix.
+    repeats_ref: bool = False
     item: tuple[str, ...] = ()
     # By role: the line's fields and its action's.
     texts: dict[str, str] = field(default_factory=dict)
@@ -100,6 +102,14 @@ class Reading:
     links: list[tuple[str, ...]] = field(default_factory=list)
     # The rows that have something in a column of each factor, good or bad.
     rated_rows: int = 0
+    # Of a text file.
+    encoding: str = ""
+    # The factors as a file of our own states them.
+    declared_factors: list[Factor] = field(default_factory=list)
+
+    @property
+    def is_rating_sheet(self) -> bool:
+        return self.settings.get("purpose") == "rating sheet"
 
     def having(self, *kinds: str) -> list[Column]:
         return [column for column in self.columns if column.role.kind in kinds]

@@ -79,6 +79,8 @@ class Column:
     index: int
     label: str
     role: Role
+    # Its first few values.
+    samples: tuple[str, ...] = ()
 
     @property
     def letter(self) -> str:

@@ -37,7 +37,7 @@ def choose_scale(reading: Reading, body: list[list[Cell]], choices: Choices, dec
     keys = dict.fromkeys([*FACTORS, *(known if choices.settled else ()), *cells])
     if len(keys) > limits.FACTORS:
         reading.refuse(f"{len(keys)} factors is past the limit of {limits.FACTORS}.")
-    own = choices.settled or (not choices.scale and kind == kind_of(choices.factors))
+    own = choices.settled or kind == kind_of(choices.factors)
     reading.factors = [known[key] if own and key in known else builtin_factor(kind or "10", key) for key in keys]
     reading.scale = kind
     if declared:

@@ -1,0 +1,1 @@
+"""Saves a reading to a project, through the services of the apps that own each part."""
