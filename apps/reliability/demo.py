@@ -5,13 +5,14 @@ from apps.ratings.services.rounds import update_round
 from apps.reliability.formats.diagram import Json
 from apps.reliability.models import Allocation, Diagram
 from apps.reliability.services.allocation import import_subsystems, update_allocation
-from apps.reliability.services.diagrams import add_diagram, link_namesakes
+from apps.reliability.services.diagrams import add_diagram, editing, link_namesakes
 
 
 def add_silane_diagram(actor: Member, document: Json) -> Diagram:
     """Call it once the project has its lines, for which the units then stand."""
     diagram = add_diagram(actor=actor, name="Silane supply system", document=document)
-    link_namesakes(actor=actor, diagram_id=diagram.pk)
+    with editing(actor=actor, diagram_id=diagram.pk) as draft:
+        link_namesakes(actor, draft)
     diagram.undo_steps.all().delete()
     diagram.refresh_from_db()
     return diagram

@@ -80,6 +80,10 @@ class Drawing:
         self._place(self.root, GAP, 2)
         self.width, self.height = self.root.width + 2 * GAP, self.root.height + 4
 
+    @property
+    def is_whole(self) -> bool:
+        return sum(shape.kind == "unit" for shape in self.shapes) == len(self.diagram.names)
+
     @staticmethod
     def _page(block: Json, below: Path) -> tuple[range, int]:
         """Which of the block's parts are drawn, and how many units one may hold and still be drawn open."""

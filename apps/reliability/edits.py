@@ -11,6 +11,7 @@ from apps.reliability.formats.diagram import Json, Part, check_unit, kind_of, pa
 
 # Positions from the outermost block inwards; () is the system.
 Path = tuple[int, ...]
+JOINTS = ("series", "parallel", "of")
 
 
 def read_path(text: str) -> Path:

@@ -72,6 +72,11 @@ class Method:
     # Failure rates per hour, (subsystems,), given α.
     rates: Rule
 
+    def hours(self, subsystems: Subsystems, goal: Goal) -> Floats:
+        """For how long each rate holds. AGREE's does while the subsystem runs, which may be for part of the mission."""
+        whole = np.full(len(subsystems.names), goal.hours)
+        return subsystems.operating_hours if "operating_hours" in self.needs else whole
+
     def obstacle(self, subsystems: Subsystems, goal: Goal) -> str:
         """Why the method cannot allocate, or "" if it can. One unknown would change every share, so none is given."""
         if not subsystems.names:
@@ -187,9 +192,7 @@ def allocate(subsystems: Subsystems, goal: Goal, method: Method, alpha: float) -
         raise ValueError("α must be from 0 to 1.")
     if obstacle := method.obstacle(subsystems, goal):
         raise ValueError(obstacle)
-    rates = method.rates(subsystems, goal, alpha)
-    # AGREE's rate holds while the subsystem runs, which may be for part of the mission.
-    hours = subsystems.operating_hours if "operating_hours" in method.needs else goal.hours
+    rates, hours = method.rates(subsystems, goal, alpha), method.hours(subsystems, goal)
     return [
         {"subsystem": name, "failure_rate": rate, "mtbf": 1 / rate, "reliability": reliability}
         for name, rate, reliability in zip(

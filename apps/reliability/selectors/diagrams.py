@@ -2,16 +2,15 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import numpy as np
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 
-from apps.computation.selectors import present
-from apps.core.database import in_batches
+from apps.computation.selectors import Present, present
 from apps.projects.models import Member, Project
 from apps.reliability.formats.diagram import CheckedDiagram, Json, check
 from apps.reliability.models import Diagram, UndoStep
+from apps.worksheets.models import Line
 from apps.worksheets.selectors import lines_of
 
 LINE_RANKS = {"rpn": "rpn_rank", "fuzzy-rpn": "fuzzy_rpn_rank"}
@@ -25,11 +24,16 @@ def get_diagram(project: Project, diagram_id: int) -> Diagram:
     return get_object_or_404(diagrams_in(project), pk=diagram_id)
 
 
+def _lines_among(project: Project, refs: set[str]) -> QuerySet[Line]:
+    """The lines with those refs, and all others too where the refs are too many for one query."""
+    lines = lines_of(project).order_by()
+    return lines.filter(ref__in=refs) if len(refs) <= 1000 else lines
+
+
 def line_ids_of(project: Project, refs: Iterable[str]) -> dict[str, int]:
     """For those of the refs that the worksheet has."""
-    wanted, lines = set(refs), lines_of(project).order_by()
-    found = (lines.filter(ref__in=wanted) if len(wanted) <= 1000 else lines).values_list("ref", "id")
-    return {ref: pk for ref, pk in found if ref in wanted}
+    wanted = set(refs)
+    return {ref: pk for ref, pk in _lines_among(project, wanted).values_list("ref", "id") if ref in wanted}
 
 
 def document_of(project: Project, stored: Diagram | UndoStep) -> Json | None:
@@ -37,11 +41,8 @@ def document_of(project: Project, stored: Diagram | UndoStep) -> Json | None:
     if not stored.document:
         return None
     document, lines = json.loads(stored.document), lines_of(project).order_by()
-    refs = {
-        pk: ref
-        for batch in in_batches(stored.line_ids.values())
-        for pk, ref in lines.filter(pk__in=batch).values_list("id", "ref")
-    }
+    ids = list(stored.line_ids.values())
+    refs = dict((lines.filter(pk__in=ids) if len(ids) <= 1000 else lines).values_list("id", "ref"))
     for unit in document["units"].values():
         if pk := stored.line_ids.get(unit.get("line")):
             if pk in refs:
@@ -55,34 +56,48 @@ def checked(project: Project, diagram: Diagram) -> CheckedDiagram | None:
     return check(document) if (document := document_of(project, diagram)) else None
 
 
-def unit_rows(member: Member, diagram: CheckedDiagram, numbers: Sequence[int]) -> list[Json]:
+def namesakes(project: Project, units: dict[str, Json]) -> list[str]:
+    """The units that stand for no line, though a line has their name as its ref."""
+    return list(line_ids_of(project, (name for name, unit in units.items() if "line" not in unit)))
+
+
+def ranked_units(diagram: CheckedDiagram, search: str = "") -> list[int]:
+    """By influence, the numbers of the units that have `search` in their name or description."""
+    if not (search := search.strip().casefold()):
+        return diagram.ranked
+    texts = [f"{name}\n{diagram.units[name].get('description', '')}".casefold() for name in diagram.names]
+    return [number for number in diagram.ranked if search in texts[number]]
+
+
+def unit_rows(member: Member, diagram: CheckedDiagram, numbers: Sequence[int], *, ranks: bool = True) -> list[Json]:
     """Those units' figures beside their lines' ranks, which an expert in a blind round is not given."""
     units = [diagram.units[diagram.names[number]] for number in numbers]
-    lines = lines_of(member.project).filter(ref__in={unit["line"] for unit in units if "line" in unit})
+    lines = _lines_among(member.project, {unit["line"] for unit in units if "line" in unit})
     known = {
         ref: (pk, cause or mode) for ref, pk, cause, mode in lines.values_list("ref", "id", "cause__name", "mode__name")
     }
-    ranks = _line_ranks(member, [pk for pk, _ in known.values()]) if known and not member.blind else {}
+    source = present(member) if ranks and known and not member.blind else None
+    found = _line_ranks(source, [pk for pk, _ in known.values()]) if source else {}
+    stale = bool(source and source.freshness.stale)
     rows = []
     for number, unit in zip(numbers, units, strict=True):
         pk, about = known.get(unit.get("line", ""), (None, ""))
         rows.append(
             diagram.figures(number)
             | {"failure": unit["failure"], "description": unit.get("description", about)}
-            | {"line": pk, "ref": unit.get("line")}
-            | {field: ranks.get((field, pk)) for field in LINE_RANKS.values()}
+            | {"line": pk, "ref": unit.get("line"), "stale": stale and pk is not None}
+            | {field: found.get((field, pk)) for field in LINE_RANKS.values()}
         )
     return rows
 
 
-def _line_ranks(member: Member, line_ids: list[int]) -> dict[tuple[str, Any], int]:
-    source, ranks = present(member), {}
-    found = np.flatnonzero(np.isin(source.result.line_ids, line_ids))
+def _line_ranks(source: Present, line_ids: list[int]) -> dict[tuple[str, Any], int]:
+    indices, ranks = source.indices_of(line_ids), {}
     for method, field in LINE_RANKS.items():
         try:
             ranking = source.ranking(method)
         except ValidationError:
             # Fuzzy RPN does not fit a worksheet with further factors.
             continue
-        ranks |= {(field, int(source.result.line_ids[at])): int(ranking.ranks[at]) for at in found if ranking.ranks[at]}
+        ranks |= {(field, pk): int(ranking.ranks[at]) for pk, at in indices.items() if ranking.ranks[at]}
     return ranks

@@ -16,7 +16,7 @@ from apps.reliability.edits import Draft, Path
 from apps.reliability.formats.diagram import Json, Part, check, parts_of
 from apps.reliability.formats.units import read_units
 from apps.reliability.models import Diagram
-from apps.reliability.selectors.diagrams import diagrams_in, document_of, get_diagram, line_ids_of
+from apps.reliability.selectors.diagrams import diagrams_in, document_of, get_diagram, line_ids_of, namesakes
 
 UNDO_STEPS = 20
 # The history spells out this much of one change, and counts the rest.
@@ -129,14 +129,8 @@ def import_units(
     return {"added": added, "updated": len(units) - added, "warnings": warnings}
 
 
-def namesakes(actor: Member, units: dict[str, Json]) -> list[str]:
-    """The units that stand for no line, though a line has their name as its ref."""
-    return list(line_ids_of(actor.project, (name for name, unit in units.items() if "line" not in unit)))
-
-
-def link_namesakes(*, actor: Member, diagram_id: int, version: int | None = None) -> None:
-    with editing(actor=actor, diagram_id=diagram_id, version=version) as draft:
-        draft.units |= {name: {**draft.units[name], "line": name} for name in namesakes(actor, draft.units)}
+def link_namesakes(actor: Member, draft: Draft) -> None:
+    draft.units |= {name: {**draft.units[name], "line": name} for name in namesakes(actor.project, draft.units)}
 
 
 def undo(*, actor: Member, diagram_id: int, version: int | None = None) -> Diagram:
