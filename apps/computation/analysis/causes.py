@@ -7,6 +7,7 @@ import numpy as np
 
 from apps.computation.analysis.sensitivity import Stored
 from apps.computation.analysis.stored import Row, Rows
+from apps.computation.engines.action_priority import CLASSES
 from apps.computation.engines.arrays import Ints, Ranks, rank
 from apps.computation.engines.method import Pooled
 from apps.computation.engines.owga_dematel import Influence, SingularLoop, influence, singular_loop
@@ -74,9 +75,19 @@ class Causes:
         fed_by = self.solved.edges[:, 0]
         modes = np.searchsorted(fed_by, nodes, "right") - np.searchsorted(fed_by, nodes)
         return [
-            row | {"rank": int(self.solved.ranks[place]), "modes": int(count)}
+            row | self._flags(row["end"].node) | {"rank": int(self.solved.ranks[place]), "modes": int(count)}
             for row, place, count in zip(self.figures(nodes.tolist()), places, modes, strict=True)
         ]
+
+    def _flags(self, cause: int) -> Row:
+        """The worst of its lines'."""
+        ranking = self.source.ranking("rpn")
+        lines = np.flatnonzero(ranking.pooled.causes == cause)
+        priority = ranking.priorities[lines].max()
+        return {
+            "severe": bool(ranking.severe[lines].any()),
+            "action_priority": CLASSES[priority] if priority >= 0 else None,
+        }
 
     def figures(self, nodes: list[int]) -> list[Row]:
         """The `end`, prominence and relation of some causes and modes of the graph."""

@@ -36,6 +36,7 @@ def comparison_rows(found: Analysis, method: str, order: str = "rank") -> Rows:
     def make(lines: Ints) -> list[Row]:
         return [
             text
+            | found.flags(line)
             | {
                 "ranks": {name: int(found.arrays[f"ranks.{name}"][line]) for name in usable},
                 "move": int(moves[line]),

@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 
 from apps.computation.analysis.stored import Analysis, Row, Rows
-from apps.computation.engines.action_priority import CLASSES
 from apps.computation.engines.arrays import Ints
 from apps.computation.engines.confidence import DRAWS, FEWEST_EXPERTS
 from apps.ratings.selectors import rater_name
 
-_FIGURES = ("rank", "best_rank", "worst_rank", "consistent_rank", "chance", "rank_low", "rank_high", "severe")
+_FIGURES = ("rank", "best_rank", "worst_rank", "consistent_rank", "chance", "rank_low", "rank_high")
 _NO_LINES = np.empty(0, dtype=np.int64)
 
 
@@ -46,8 +45,8 @@ def confidence_rows(found: Analysis, *, hanging: bool = False, line_id: int | No
         return [
             text
             | {name: arrays[name][line].item() if name in arrays else None for name in _FIGURES}
+            | found.flags(line)
             | {
-                "action_priority": CLASSES[arrays["priority"][line]] if arrays["priority"][line] >= 0 else None,
                 "in_top": bool(arrays["rank"][line] <= found.summary["top_k"]),
                 "decisive_experts": len(hangs_on[line]),
                 "decisive_names": [name for name in hangs_on[line] if name],

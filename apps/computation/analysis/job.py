@@ -6,7 +6,7 @@ import numpy as np
 
 from apps.computation import jobs
 from apps.computation.analysis.rounds import agreement_by_round
-from apps.computation.engines.comparison import Compared, compare
+from apps.computation.engines.comparison import REFERENCE, Compared, compare
 from apps.computation.engines.confidence import Resampler, confidence, decisive_experts
 from apps.computation.engines.disputes import COULD, disputes
 from apps.computation.engines.method import Method
@@ -76,7 +76,7 @@ def _disputes(inputs: Inputs, ranking: Ranking | str) -> jobs.Arrays:
     judged = isinstance(ranking, Ranking)
     if not isinstance(ranking, Ranking):
         # The experts disagree just as much when the project's method cannot rank.
-        ranking = rank_lines(inputs.pooled, METHODS["rpn"], inputs.settings.alpha, inputs.settings.options)
+        ranking = _by_rpn(inputs)
     found = disputes(
         ranking, inputs.panel, inputs.settings.options, inputs.settings.top_k, *_levels(inputs), judge=judged
     )
@@ -91,8 +91,16 @@ def _disputes(inputs: Inputs, ranking: Ranking | str) -> jobs.Arrays:
     }
 
 
+def _by_rpn(inputs: Inputs) -> Ranking:
+    return rank_lines(inputs.pooled, METHODS[REFERENCE], inputs.settings.alpha, inputs.settings.options)
+
+
+def _flagged(inputs: Inputs, ranking: Ranking) -> dict[str, Any]:
+    return {"line_ids": inputs.line_ids, "severe": ranking.severe, "priority": ranking.priorities.astype(np.int8)}
+
+
 def _methods(inputs: Inputs) -> tuple[list[dict[str, Any]], jobs.Arrays]:
-    arrays: dict[str, Any] = {"line_ids": inputs.line_ids}
+    arrays = _flagged(inputs, _by_rpn(inputs))
     summary = []
     for name, found in compare(inputs.pooled, inputs.settings.alpha, inputs.settings.options).items():
         if isinstance(found, Compared):
@@ -116,6 +124,7 @@ def compute_analysis(project_id: int) -> jobs.Outcome:
         rounds = agreement_by_round(inputs)
     settings, parts = inputs.settings, {}
     summary: dict[str, Any] = {"rounds": rounds, "rated": int(inputs.pooled.rated.sum())}
+    summary["unrated"] = len(inputs.line_ids) - summary["rated"]
     summary |= {name: getattr(settings, name) for name in SETTINGS}
     summary["methods"], methods = _methods(inputs)
     parts["methods"] = methods
@@ -128,11 +137,9 @@ def compute_analysis(project_id: int) -> jobs.Outcome:
         about_panel, arrays = _over_the_panel(inputs, ranking)
         summary |= about_panel
         parts["lines"] = {
-            "line_ids": inputs.line_ids,
+            **_flagged(inputs, ranking),
             "order": ranking.order,
             "rank": ranking.ranks,
-            "severe": ranking.severe,
-            "priority": ranking.priorities.astype(np.int8),
             **{figure: methods[key] for figure in OVER_ALPHA if (key := f"{figure}.{settings.method}") in methods},
             **arrays,
         }

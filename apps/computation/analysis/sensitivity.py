@@ -104,15 +104,20 @@ def rank_span(source: Present, ranking: Ranking, line: int, operator: str | None
 def crossovers(
     source: Present, ranking: Ranking, line_ids: list[int] | None = None, k: int | None = None
 ) -> list[dict[str, Any]]:
-    """Every swap among those lines, or else among the top and the next line; none where the method has no terms."""
+    """Every swap among those lines, or else among those in and nearest to the top. None for a method without terms."""
     if line_ids:
         lines = np.flatnonzero(np.isin(source.result.line_ids, line_ids) & (ranking.ranks > 0))
         if missing := set(line_ids) - set(source.result.line_ids[lines].tolist()):
             raise invalid("lines", f"No rated line of this project has the id {min(missing)}.")
-    else:
-        lines = ranking.order[: min((k or source.result.job.summary["top_k"]) + 1, MOST_LINES)]
-    if not (ranking.method.terms and len(lines)):
+    if not (ranking.method.terms and len(ranking.order)):
         return []
+    if not line_ids:
+        k = k or source.result.job.summary["top_k"]
+        limits = _limits(Stored.of(source.result), ranking.method.name, ranking.alpha, None, k)
+        entering = np.flatnonzero(ranking.ranks)[
+            [line for end in limits for line in end.entering[:_NAMED_IN_A_SENTENCE]]
+        ]
+        lines = np.union1d(ranking.order[: k + 1][-MOST_LINES:], entering)
     texts = source.texts(lines)
     return [
         {"alpha": alpha, "ahead_above": texts[above], "ahead_below": texts[below]}

@@ -6,6 +6,7 @@ from typing import Any
 
 from apps.computation import jobs
 from apps.computation.analysis.job import KIND, SETTINGS
+from apps.computation.engines.action_priority import CLASSES
 from apps.computation.engines.arrays import Ints
 from apps.computation.engines.ranking import Ranking
 from apps.computation.models import Job
@@ -54,6 +55,14 @@ class Analysis:
             and (stored["alpha"] == ranking.alpha or not method.has_alpha)
             and (stored["operator"] == source.result.options(operator).operator or not method.by_cause)
         )
+
+    def flags(self, line: int) -> Row:
+        """What is shown beside every rank."""
+        priority = self.arrays["priority"][line]
+        return {
+            "severe": bool(self.arrays["severe"][line]),
+            "action_priority": CLASSES[priority] if priority >= 0 else None,
+        }
 
     def lines(self, indexes: Sequence[int] | Ints) -> list[Row]:
         """The texts and the `id` of the lines at those places of the arrays."""

@@ -7,7 +7,7 @@ from apps.computation.analysis.stored import Row
 from apps.computation.engines.fuzzy_system import HIGHEST, LOWEST
 from apps.core.charts import ACCENT, INK, MUTED, SERIES, Spec, to_spec
 
-_ROW = 26
+_ROW = 30
 
 
 def _data(rows: list[Row]) -> dict[str, Any]:
@@ -39,7 +39,9 @@ def rank_intervals(lines: list[Row], k: int) -> Spec:
     top = alt.Chart(_data([{"from": 0.5, "to": min(k, worst) + 0.5}])).mark_rect(opacity=0.08, color=ACCENT)
     layers = alt.layer(
         top.encode(x=_ranks_across("from", worst), x2="to:Q"),
-        base.mark_rule(strokeWidth=6, strokeCap="round", opacity=0.4).encode(x=_ranks_across("from", worst), x2="to:Q"),
+        base.mark_rule(strokeWidth=6, strokeCap="round", opacity=0.35, color=ACCENT).encode(
+            x=_ranks_across("from", worst), x2="to:Q"
+        ),
         base.mark_circle(size=90, opacity=1).encode(x=_ranks_across("rank", worst)),
     )
     return to_spec(layers.properties(width="container", height=_ROW * len(rows)))
@@ -97,7 +99,7 @@ def prominence_and_relation(causes: list[Row], modes: list[Row]) -> Spec:
         for row in rows
     ]
     axes = {
-        "x": alt.X("prominence:Q", title="Prominence, D + R", axis={"tickCount": 6}, scale={"padding": 16}),
+        "x": alt.X("prominence:Q", title="Prominence, D + R", axis={"tickCount": 6}),
         "y": alt.Y("relation:Q", title="Relation, D − R", axis={"tickCount": 6}, scale={"padding": 16}),
     }
     layers = alt.layer(
@@ -114,7 +116,7 @@ def prominence_and_relation(causes: list[Row], modes: list[Row]) -> Spec:
         .mark_text(dx=-9, dy=-9, color=INK)
         .encode(text="rank:N", **axes),
     )
-    return to_spec(layers.properties(width="container", height=380))
+    return to_spec(layers.properties(width="container", height=460))
 
 
 def memberships(corners: dict[str, list[float | None]]) -> Spec:

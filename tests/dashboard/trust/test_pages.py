@@ -29,9 +29,9 @@ def words(response):
     [
         (0, 0, False, "No line is rated in full yet"),
         (2, 0, False, "No line is rated in full yet"),
-        (1, 3, True, "1 of 1in the top stay there"),
+        (1, 3, True, "1 of 1Firm"),
         (3, 1, True, "Only one expert has rated"),
-        (7, 3, False, "7 of 7in the top stay there"),
+        (7, 3, False, "7 of 7Firm"),
     ],
     ids=["no lines", "nothing rated", "one line", "one expert", "all equal"],
 )

@@ -65,7 +65,7 @@ class SensitivitySerializer(ComputedSerializer):
     method = serializers.CharField()
     alpha = serializers.FloatField()
     holds = HoldingRangeSerializer(allow_null=True, help_text="Null where the method has no α or nothing is rated.")
-    crossovers = CrossoverSerializer(many=True, help_text="Among `lines`, or else the top and the line after it.")
+    crossovers = CrossoverSerializer(many=True, help_text="Among `lines`, or else the lines in and nearest to the top.")
 
 
 class ComparisonQuery(PageQuery):
@@ -81,6 +81,8 @@ class ComparedMethodSerializer(serializers.Serializer[Any]):
 
 
 class ComparedLineSerializer(NamedLineSerializer):
+    severe = serializers.BooleanField()
+    action_priority = serializers.CharField(allow_null=True)
     ranks = serializers.DictField(child=serializers.IntegerField(), help_text="By method.")
     move = serializers.IntegerField(help_text="Places that it gains under `method`, against RPN.")
     best_rank = serializers.IntegerField(allow_null=True, help_text="Under `method`, over α; null if it has no α.")
@@ -107,6 +109,8 @@ class RankedCauseSerializer(serializers.Serializer[Any]):
     relation = serializers.ListField(child=serializers.FloatField(), help_text="D − R, a triangle.")
     prominence = serializers.ListField(child=serializers.FloatField(), help_text="D + R, a triangle.")
     modes = serializers.IntegerField(help_text="How many failure modes it feeds through rated lines.")
+    severe = serializers.BooleanField(help_text="Whether one of its lines is flagged as severe.")
+    action_priority = serializers.CharField(allow_null=True, help_text="The highest among its lines.")
 
 
 class CauseRankingSerializer(ComputedPageSerializer):

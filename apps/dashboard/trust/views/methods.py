@@ -9,7 +9,7 @@ from apps.projects.access import project_page, render_page
 from apps.projects.models import Member
 
 PAGE_SIZE = 50
-MOVERS = 10
+MOVERS = 15
 
 
 @project_page()
