@@ -68,10 +68,15 @@ class TokenForm(forms.Form):
     LIVES = {7: "7 days", 30: "30 days", 90: "90 days", 365: "1 year", 1095: "3 years"}
 
     name = forms.CharField(max_length=limits.NAME_CHARACTERS, help_text="What will use it, such as “MES, line 2”.")
+    project = forms.TypedChoiceField(coerce=int, empty_value=None, required=False)
     days = forms.TypedChoiceField(label="Expires after", choices=LIVES, coerce=int, initial=tokens.DEFAULT_DAYS)
     read_only = forms.BooleanField(
         label="Read-only", required=False, initial=True, help_text="Enough to pull rankings. It can change nothing."
     )
+
+    def __init__(self, *arguments: Any, projects: dict[int, str], **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.fields["project"].choices = [("", "All your projects"), *projects.items()]  # type: ignore[attr-defined]
 
 
 class SignInForm(allauth_forms.LoginForm):

@@ -19,6 +19,7 @@ from allauth.socialaccount.models import SocialLogin
 from allauth.socialaccount.providers.openid_connect import views as provider
 from csp.decorators import csp_update
 from django.conf import settings
+from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -33,6 +34,10 @@ from apps.core.views import refusal
 logger = logging.getLogger(__name__)
 PROVIDER = "sso"
 View = Callable[..., Any]
+# Uses up an invitation for a new account, and gives the path to go on to.
+Admission = Callable[[User], str]
+# Each finds the admission, if any, that a path stands for. Projects, which own invitations, add theirs.
+INVITATION_FINDERS: list[Callable[[str], Admission | None]] = []
 
 
 def provider_name() -> str:
@@ -52,6 +57,12 @@ def _free_username(wanted: str) -> str:
     stem = re.sub(r"[^\w.@+-]+", "-", User.normalize_username(wanted)).strip("-")[:140] or "user"
     names = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
     return next(name for name in names if not User.objects.filter(username__iexact=name).exists())
+
+
+def _admission(sociallogin: SocialLogin) -> Admission | None:
+    """Of the invitation on whose page this sign-in began."""
+    path = sociallogin.state.get("next") or ""
+    return next(filter(None, (find(path) for find in INVITATION_FINDERS)), None)
 
 
 def _failure(request: HttpRequest) -> HttpResponse:
@@ -74,24 +85,29 @@ class Adapter(DefaultSocialAccountAdapter):
         known = sociallogin.is_existing or sociallogin.state.get("process") == "connect"
         if settings.OIDC_DOMAINS and domains.isdisjoint(settings.OIDC_DOMAINS):
             reason = "Your identity has no verified email address of an organisation that this site admits."
-        elif not known and not settings.OIDC_NEW_ACCOUNTS:
+        elif not known and not self.is_open_for_signup(request, sociallogin):
             reason = (
-                "No account here is linked to your identity. Sign in with a password, then link it in your profile."
+                "No account here is linked to your identity. Ask a facilitator for an invitation link, or sign in "
+                "with a password and link it in your profile."
             )
         else:
             return
         raise ImmediateHttpResponse(refusal(request, 403, "You cannot sign in this way", reason))
 
     def is_open_for_signup(self, request: HttpRequest, sociallogin: SocialLogin) -> bool:
-        return settings.OIDC_NEW_ACCOUNTS
+        return settings.OIDC_NEW_ACCOUNTS or bool(_admission(sociallogin))
 
     @transaction.atomic
     def save_user(self, request: HttpRequest, sociallogin: SocialLogin, form: Any = None) -> User:
-        draft = sociallogin.user
+        draft, admit = sociallogin.user, _admission(sociallogin)
+        if not (admit or settings.OIDC_NEW_ACCOUNTS):
+            raise PermissionDenied("This invitation has just been used or withdrawn.")
         wanted = sociallogin.account.get_provider_account().get_user_data().get("preferred_username")
         username = _free_username(wanted or draft.email.partition("@")[0])
         sociallogin.user = people.create_user(username=username, password=None, name=draft.name, email=draft.email)
         sociallogin.save(request, connect=True)
+        if admit:
+            sociallogin.state["next"] = admit(sociallogin.user)
         return sociallogin.user
 
     def get_connect_redirect_url(self, request: HttpRequest, socialaccount: Any) -> str:

@@ -24,4 +24,6 @@ def announce_event(event: Event, **signal: Any) -> None:
     if event.kind == EventType.BASELINE:
         announce(event.project_id, EventType.BASELINE, f"baselines/{target}/", baseline=target)
     elif thing == "action":
-        announce(event.project_id, EventType.ACTION, f"actions/{target}/", action=target, change=change)
+        # An import is one event for all its actions.
+        route = f"actions/{target}/" if target else "actions/"
+        announce(event.project_id, EventType.ACTION, route, action=target, change=change)

@@ -7,8 +7,10 @@ from django.test import Client
 from playwright.sync_api import expect
 
 from apps.accounts.models import User
+from apps.projects.services.invitations import invite
 from tests.accounts.conftest import try_password, who
 from tests.accounts.provider import CLIENT_ID, CLIENT_SECRET, Provider
+from tests.cast import make_team
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*found in sys.modules")
 START = "/accounts/oidc/sso/login/"
@@ -88,6 +90,30 @@ def test_without_new_accounts_only_a_linked_one_gets_in(client, provider, config
     assert "Linked" in owner.get(sign_on(owner, process="connect").url).text
     sign_on(client)
     assert (who(client), User.objects.count()) == ("engineer", 1)
+
+
+def test_the_invitation_page_leads_through_the_provider_into_the_project(browse, provider):
+    team = make_team()
+    page = browse(None, invite(actor=team.facilitator, role="expert")[1])
+    page.get_by_role("button", name="Continue with Plant login").click()
+    expect(page.get_by_role("navigation", name="Project")).to_be_visible()
+    assert team.project.members.get(user__username="planner").role == "expert"
+
+
+def test_without_new_accounts_an_invitation_makes_exactly_one(client, provider, configure, team):
+    configure(NEW_ACCOUNTS="false")
+    _, link = invite(actor=team.facilitator, role="manager")
+    assert sign_on(Client(), next="/join/guessed/").status_code == 403
+    assert sign_on(client, next=link).url == f"/projects/{team.id}/"
+    provider.claims["sub"] = "2"
+    assert sign_on(Client(), next=link).status_code == 403
+    assert (who(client), User.objects.count()) == ("planner", len(team.users) + 1)
+
+
+def test_someone_known_to_the_provider_and_to_us_comes_back_to_the_invitation(client, provider, team):
+    sign_on(Client())
+    _, link = invite(actor=team.facilitator, role="expert")
+    assert "Join as Line planner" in client.get(sign_on(client, next=link).url).text
 
 
 @pytest.mark.parametrize(

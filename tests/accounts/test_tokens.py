@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from apps.accounts.models import Token
 from apps.accounts.services import make_token
+from apps.projects.services.projects import create_project
 from tests.accounts.conftest import bearer, signed_in, who, with_token
 
 
@@ -29,6 +30,18 @@ def test_a_token_made_in_the_api_works_until_it_is_revoked(engineer):
     assert who(bearer(made["token"])) == "engineer"
     assert api.delete(f"/api/v1/tokens/{made['id']}/").status_code == 204
     assert bearer(made["token"]).get("/api/v1/me/").status_code == 401
+
+
+def test_the_form_limits_a_token_to_one_of_ones_own_projects(team):
+    own = create_project(user=team.users["manager"], name="Gearbox").project_id
+    form = {"name": "MES", "days": 30, "project": team.id}
+    made = team.browser("manager").post("/accounts/tokens/", form)
+    api = bearer(made.context["secret"])
+    assert made.context["rows"][0][1] == "Coolant pump"
+    assert [project["id"] for project in api.get("/api/v1/projects/").json()["results"]] == [team.id]
+    assert api.get(f"/api/v1/projects/{own}/").status_code == 404
+    assert "project" in team.browser("outsider").post("/accounts/tokens/", form).context["form"].errors
+    assert list(team.api("outsider").post("/api/v1/tokens/", form).json()) == ["project"]
 
 
 def test_nobody_sees_or_revokes_the_token_of_another(engineer, administrator):

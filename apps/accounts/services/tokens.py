@@ -19,6 +19,11 @@ def digest(secret: str) -> str:
     return hashlib.sha256(secret.encode()).hexdigest()
 
 
+def projects_of(user: User) -> dict[int, str]:
+    """The projects that a token of theirs can be limited to: names by id."""
+    return dict(user.memberships.order_by("project__name", "project_id").values_list("project_id", "project__name"))
+
+
 def make_token(
     *, user: User, name: str, read_only: bool = False, project_id: int | None = None, days: int = DEFAULT_DAYS
 ) -> tuple[Token, str]:
@@ -26,6 +31,8 @@ def make_token(
     name = clean_text("name", name, limit=limits.NAME_CHARACTERS, required=True)
     if not 1 <= days <= MOST_DAYS:
         raise invalid("days", f"A token lasts from 1 to {MOST_DAYS:,} days.")
+    if project_id is not None and project_id not in projects_of(user):
+        raise invalid("project", f"{user.username} is not a member of a project with the id {project_id}.")
     secret = f"rp_{secrets.token_hex(32)}"
     token = Token.objects.create(
         user=user,

@@ -13,8 +13,8 @@ from django.views.decorators.http import require_POST
 from apps.accounts import sso
 from apps.accounts.forms import ProfileForm, TokenForm
 from apps.accounts.models import User
-from apps.accounts.services import make_token
 from apps.accounts.services.people import update_profile
+from apps.accounts.services.tokens import make_token, projects_of
 from apps.core.forms import errors_into, posted
 
 
@@ -43,14 +43,16 @@ def no_password(request: HttpRequest) -> HttpResponse:
 @never_cache
 def tokens(request: HttpRequest) -> HttpResponse:
     user = cast(User, request.user)
-    form, secret = TokenForm(posted(request)), None
+    projects, secret = projects_of(user), None
+    form = TokenForm(posted(request), projects=projects, initial={"project": request.GET.get("project")})
     if form.is_valid():
         with errors_into(form):
             # No redirect follows, since the secret would have to be stored to survive it.
-            _, secret = make_token(user=user, **form.cleaned_data)
-            form = TokenForm()
+            _, secret = make_token(user=user, project_id=form.cleaned_data.pop("project"), **form.cleaned_data)
+            form = TokenForm(projects=projects)
     page = Paginator(user.tokens.all(), 50).get_page(request.GET.get("page"))
-    return render(request, "accounts/tokens.html", {"form": form, "secret": secret, "page": page})
+    rows = [(token, projects.get(token.project_id or 0)) for token in page]
+    return render(request, "accounts/tokens.html", {"form": form, "secret": secret, "page": page, "rows": rows})
 
 
 @login_required

@@ -6,6 +6,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
 
+from apps.accounts import sso
 from apps.accounts.forms import NewAccountForm
 from apps.accounts.services import create_user, sign_in
 from apps.core.forms import errors_as_messages, errors_into, posted
@@ -13,7 +14,18 @@ from apps.core.views import refusal
 from apps.projects.services.invitations import accept_invitation, find_invitation
 
 
+def _admission(path: str) -> sso.Admission | None:
+    """Lets an invitation make one account by single sign-on, even where the provider's word alone makes none."""
+    if not (found := find_invitation(path.rstrip("/").rpartition("/")[2])):
+        return None
+    return lambda user: reverse("project", args=[accept_invitation(invitation=found, user=user).project_id])
+
+
+sso.INVITATION_FINDERS.append(_admission)
+
+
 @never_cache
+@sso.offers_sso
 def invitation(request: Any, secret: str) -> HttpResponse:
     """Opening the link changes nothing, since mail scanners open links too."""
     if not (found := find_invitation(secret)):
