@@ -11,7 +11,7 @@ from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
 from apps.core import limits
-from apps.core.errors import Conflict
+from apps.core.errors import Conflict, Missing
 
 MAX_ID = 2**63 - 1
 
@@ -89,7 +89,7 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
         message = f"The request is past the limit of {limits.UPLOAD_BYTES // 2**20} MB."
         return Response({"detail": message}, status=status.HTTP_413_REQUEST_ENTITY_TOO_LARGE)
     if isinstance(error, Http404):
-        error = exceptions.NotFound()
+        error = exceptions.NotFound(str(error) if isinstance(error, Missing) else None)
     elif isinstance(error, PermissionDenied):
         error = exceptions.PermissionDenied(str(error) or None)
     return exception_handler(error, context)

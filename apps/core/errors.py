@@ -1,12 +1,17 @@
 """Refusals. Services raise these, Django's `ValidationError` and `PermissionDenied`; pages and the API show them."""
 
 from django.core.exceptions import ValidationError
+from django.http import Http404
 
 from apps.core import limits
 
 
 class Conflict(Exception):
     """Somebody else changed the thing since the caller read it."""
+
+
+class Missing(Http404):
+    """A 404 whose message is meant for the caller."""
 
 
 def invalid(field: str, message: str) -> ValidationError:

@@ -2,6 +2,8 @@ from django.http import HttpRequest, HttpResponse, HttpResponseServerError, Json
 from django.shortcuts import render
 from django.template.loader import render_to_string
 
+from apps.core.errors import Missing
+
 
 def refusal(request: HttpRequest, status: int, title: str, detail: str) -> HttpResponse:
     if request.path.startswith("/api/"):
@@ -12,6 +14,8 @@ def refusal(request: HttpRequest, status: int, title: str, detail: str) -> HttpR
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if isinstance(exception, Missing):
+        return refusal(request, 404, "Not found", str(exception))
     return refusal(request, 404, "Not found", "There is nothing here, or it belongs to a project that you are not in.")
 
 
