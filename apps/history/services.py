@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from apps.core.database import bulk_insert
 from apps.history.models import Event
+from apps.history.ordering import start_of, veiled_order
 from apps.history.signals import recorded
 
 
@@ -47,7 +48,10 @@ def _require_transaction() -> None:
 def record(actor: Actor, change: Change) -> Event:
     _require_transaction()
     fields = json.loads(json.dumps(change._asdict(), cls=DjangoJSONEncoder))
-    event = Event.objects.create(project_id=actor.project_id, actor_id=actor.user_id, **fields)
+    now = timezone.now()
+    order = veiled_order(start_of(timezone.localdate(now)), change.seat_id, change.target_id)
+    event = Event(project_id=actor.project_id, actor_id=actor.user_id, at=now, veiled_order=order, **fields)
+    event.save()
     recorded.send(Event, event=event)
     return event
 
@@ -55,5 +59,7 @@ def record(actor: Actor, change: Change) -> Event:
 def record_many(actor: Actor, changes: Iterable[Change]) -> None:
     """The changes must hold plain JSON, and making them must not query the database."""
     _require_transaction()
-    shared = (actor.project_id, actor.user_id, timezone.now())
-    bulk_insert(Event, ("project_id", "actor", "at", *Change._fields), (shared + change for change in changes))
+    now = timezone.now()
+    shared, day = (actor.project_id, actor.user_id, now), start_of(timezone.localdate(now))
+    rows = ((*shared, veiled_order(day, change.seat_id, change.target_id), *change) for change in changes)
+    bulk_insert(Event, ("project_id", "actor", "at", "veiled_order", *Change._fields), rows)
