@@ -6,12 +6,13 @@ import numpy as np
 from django.db.models import Q
 from django.utils import timezone
 
+from apps.actions.selectors.records import action_records
 from apps.baselines import content
 from apps.baselines.computing import compute
 from apps.computation.engines.pooling import Panel
 from apps.computation.loading import Inputs, load
 from apps.core.database import consistent_read
-from apps.projects.models import Project, Seat, Topic
+from apps.projects.models import Seat, Topic
 from apps.ratings.arrays import rating_arrays
 from apps.ratings.models import AgreedValue, Rating
 from apps.worksheets.fields import LOOKUPS
@@ -80,10 +81,6 @@ def _agreed(inputs: Inputs, line_at: dict[int, int]) -> list[content.Agreed]:
     ]
 
 
-def _actions(project: Project, line_at: dict[int, int]) -> list[content.Action]:
-    return []
-
-
 def capture(project_id: int, *, analyses: bool = True) -> content.Content:
     """The whole project, with results computed from the state that was read. Show it only through `visible_to`.
 
@@ -100,7 +97,7 @@ def capture(project_id: int, *, analyses: bool = True) -> content.Content:
         held = [
             content.Round(*row) for row in rounds.values_list("number", "blind", "reason", "opened_at", "closed_at")
         ]
-        actions = _actions(project, line_at)
+        actions = action_records(project)
     return content.Content(
         captured_at=now,
         project=content.ProjectFacts(

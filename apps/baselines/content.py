@@ -6,7 +6,7 @@ Lines, seats and factors are referred to by their index in the content.
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -118,23 +118,6 @@ class Agreed:
 
 
 @dataclass(frozen=True)
-class Action:
-    id: int
-    kind: str  # "prevention" or "detection"
-    title: str
-    owner: str
-    due: date | None
-    status: str
-    evidence: str
-    finished_at: datetime | None
-    cause: str  # where it is on a cause, and so on all its lines
-    lines: tuple[int, ...]
-    targets: dict[str, float]  # by factor key
-    # By line, its pooled values (by factor key) when the action was finished.
-    before: dict[int, dict[str, float | None]]
-
-
-@dataclass(frozen=True)
 class Stamp:
     """Which baseline a content is. The decision comes after the freezing, so this is outside the hash."""
 
@@ -163,7 +146,8 @@ class Content:
     # By seat. After `visible_to`, only the seats whose ratings the reader may know as theirs.
     ratings: Mapping[int, SeatRatings]
     agreed: Sequence[Agreed]
-    actions: Sequence[Action]
+    # `actions.selectors.records.action_records`, which names lines by id.
+    actions: dict[str, list[dict[str, Any]]]
     results: Results | None  # None for an expert in a blind round
     baseline: Stamp | None = None  # None for the present
 
@@ -181,6 +165,10 @@ def visible_to(member: Member, content: Content) -> Content:
         seats=[seat if index in own else replace(seat, rated=None) for index, seat in enumerate(content.seats)],
         lines=replace(content.lines, extra={}),
         agreed=[],
-        actions=[replace(action, targets={}, before={}) for action in content.actions],
+        actions={
+            "actions": [action | {"target_o": None, "target_d": None} for action in content.actions["actions"]],
+            "reasons": [],
+            "revised": [],
+        },
         results=None,
     )

@@ -6,18 +6,6 @@ from apps.baselines.selectors import content_for
 from apps.computation.engines.registry import METHODS
 from apps.computation.results import stored_result
 from apps.computation.services import update_ranking_settings
-from apps.ratings.services.ratings import Entry, set_ratings
-
-
-@pytest.fixture
-def lines(team):
-    ids = team.add_lines(4)
-    team.join("third-expert")
-    team.rate("expert", {ids[0]: (9, 3, 4), ids[1]: (5, 5, 5), ids[2]: (2, 8, 8)})
-    team.rate("second-expert", {ids[0]: (10, 2, 4), ids[1]: (7, 7, 5), ids[2]: (2, 7, 3)})
-    entries = [Entry(ids[0], "S", 8, 7, 10, "Seen once"), Entry(ids[3], "O", None)]
-    set_ratings(actor=team.member("third-expert"), entries=entries)
-    return ids
 
 
 def test_an_empty_project_has_a_content(team):

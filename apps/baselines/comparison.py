@@ -1,0 +1,163 @@
+"""What differs between two contents of one project. Lines are matched by id, so a reworded line is the same line."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from apps.baselines.capture import capture
+from apps.baselines.content import Content, visible_to
+from apps.baselines.results import FrozenRanking
+from apps.baselines.selectors import find_baseline, frozen_content
+from apps.computation.engines.arrays import Bools, Floats, Ints
+from apps.projects.access import require_sight
+from apps.projects.models import Member
+from apps.ratings.arrays import positions
+
+PRESENT = "present"
+CHANGES = {
+    "added": "Added",
+    "removed": "Removed",
+    "rerated": "Re-rated",
+    "moved": "Moved in rank",
+    "reworded": "Reworded",
+}
+_SAME_VALUE = 1e-9
+
+
+@dataclass(frozen=True)
+class Side:
+    content: Content
+    ranking: FrozenRanking
+    lines: Ints  # for each compared line, its index here, or -1
+
+    @property
+    def ranks(self) -> Ints:
+        return np.append(self.ranking.ranks, 0)[self.lines]
+
+    def values(self, key: str) -> Floats:
+        """One factor's pooled values, NaN where the line or the factor is not here."""
+        pooled = self.ranking.pooled
+        if key not in pooled.factors:
+            return np.full(len(self.lines), np.nan)
+        return np.append(pooled.values[:, pooled.factors.index(key)], np.nan)[self.lines]
+
+    def texts(self, name: str) -> Any:
+        return np.array([*self.content.lines.columns[name], ""], dtype=object)[self.lines]
+
+    def row(self, compared: int) -> dict[str, Any] | None:
+        line = int(self.lines[compared])
+        return None if line < 0 else self.content.lines.texts(line) | self.ranking.figures(line)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    before: Side
+    after: Side
+    changes: dict[str, Bools]  # by the names in CHANGES, over the compared lines
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return {name: int(found.sum()) for name, found in self.changes.items()}
+
+    def changed(self, change: str = "") -> list[int]:
+        """The lines with that change, or with any: by the better of their two ranks, and unrated ones last."""
+        found = np.flatnonzero(self.changes[change] if change else np.any(list(self.changes.values()), axis=0))
+        before, after = (np.where(side.ranks > 0, side.ranks, np.inf)[found] for side in (self.before, self.after))
+        return list(found[np.lexsort((after, np.minimum(before, after)))].tolist())
+
+    def rows(self, lines: Sequence[int]) -> list[dict[str, Any]]:
+        rows = []
+        for line in lines:
+            before, after = self.before.row(line), self.after.row(line)
+            ranked = before and after and before["rank"] and after["rank"]
+            rows.append(
+                {
+                    "id": (after or before or {})["id"],
+                    "changes": [name for name, found in self.changes.items() if found[line]],
+                    "places_up": before["rank"] - after["rank"] if before and after and ranked else None,
+                    "before": before,
+                    "after": after,
+                }
+            )
+        return rows
+
+    @property
+    def notes(self) -> list[str]:
+        """What else differs that can move scores and ranks."""
+        return [*_ranking_notes(self.before, self.after), *_panel_notes(self.before.content, self.after.content)]
+
+
+def _ranking_notes(before: Side, after: Side) -> Iterator[str]:
+    was, now = before.ranking.method, after.ranking.method
+    old, new = before.content.settings, after.content.settings
+    if was.name != now.name:
+        yield f"The method changed from {was.title} to {now.title}, so the scores cannot be compared."
+        return
+    if now.has_alpha and old.alpha != new.alpha:
+        yield f"α changed from {old.alpha:g} to {new.alpha:g}."
+    if now.by_cause and old.operator != new.operator:
+        yield f"The operator changed from {old.operator} to {new.operator}."
+    if now.by_cause and set(before.content.links) != set(after.content.links):
+        yield "The links between causes and failure modes changed."
+    if now.name == "fuzzy-rpn" and old.fuzzy_system != new.fuzzy_system:
+        yield "The fuzzy rules changed."
+
+
+def _panel_notes(before: Content, after: Content) -> Iterator[str]:
+    old, new = ({factor.key: factor for factor in side.factors} for side in (before, after))
+    for key, factor in (old | new).items():
+        if key not in old or key not in new:
+            yield f"The factor {factor.name} was {'added' if key in new else 'removed'}."
+        elif old[key].scale != factor.scale:
+            yield f"The scale of {factor.name} changed."
+    weights = {seat.id: seat.weight for seat in before.seats}
+    for seat in after.seats:
+        if seat.id not in weights:
+            yield f"The seat {seat.name} joined the panel."
+        elif weights[seat.id] != seat.weight:
+            yield f"The weight of the seat {seat.name} changed from {weights[seat.id]:g} to {seat.weight:g}."
+
+
+def compare(old: Content, new: Content) -> Comparison:
+    """Each side is ranked by its own settings."""
+    assert old.results and new.results
+    ids = np.concatenate([new.lines.ids, old.lines.ids[~np.isin(old.lines.ids, new.lines.ids)]])
+    before = Side(old, old.results.ranking(), positions(old.lines.ids, ids))
+    after = Side(new, new.results.ranking(), positions(new.lines.ids, ids))
+    kept = (before.lines >= 0) & (after.lines >= 0)
+    same_values = [
+        np.isclose(before.values(key), after.values(key), rtol=0, atol=_SAME_VALUE, equal_nan=True)
+        for key in {factor.key for factor in (*old.factors, *new.factors)}
+    ]
+    same_texts = [before.texts(name) == after.texts(name) for name in old.lines.columns if name in new.lines.columns]
+    changes = {
+        "added": before.lines < 0,
+        "removed": after.lines < 0,
+        "rerated": kept & ~np.all(same_values, axis=0),
+        "moved": kept & (before.ranks != after.ranks),
+        "reworded": kept & ~np.all(same_texts, axis=0),
+    }
+    return Comparison(before, after, changes)
+
+
+@lru_cache(maxsize=1)
+def _present(project_id: int, revision: int, changed_at: datetime) -> Content:
+    """Kept while the project stands still, for paging through one comparison."""
+    return capture(project_id, analyses=False)
+
+
+def comparison_for(member: Member, before: str, after: str) -> Comparison:
+    """Each side is a baseline's id, "approved" or "present"."""
+    require_sight(member)
+    project = member.project
+    old, new = (
+        _present(project.pk, project.revision, project.changed_at)
+        if wanted == PRESENT
+        else frozen_content(find_baseline(member, wanted, field))
+        for field, wanted in (("before", before), ("after", after))
+    )
+    return compare(visible_to(member, old), visible_to(member, new))

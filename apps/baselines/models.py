@@ -1,0 +1,71 @@
+from django.conf import settings
+from django.db import models
+from django.utils import timezone
+
+from apps.core import limits
+from apps.history.models import Permanent
+from apps.projects.models import Project
+
+
+class Status(models.TextChoices):
+    PENDING = "pending", "Waiting for approval"
+    APPROVED = "approved"
+    REJECTED = "rejected"
+
+
+class Baseline(Permanent):
+    """A frozen revision. People's names are kept as they were, since an account can be renamed."""
+
+    project = models.ForeignKey(Project, models.PROTECT, related_name="baselines")
+    number = models.PositiveIntegerField()
+    name = models.CharField(max_length=limits.NAME_CHARACTERS)
+    note = models.TextField(blank=True)
+    revision = models.BigIntegerField()
+    frozen_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    frozen_by_name = models.TextField()
+    frozen_at = models.DateTimeField()
+    content_hash = models.CharField(max_length=64)
+    # A few of the content's figures, for lists.
+    summary = models.JSONField()
+
+    class Meta:
+        ordering = ["-number"]
+        constraints = [models.UniqueConstraint(fields=["project", "number"], name="one_baseline_per_number")]
+
+    def __str__(self) -> str:
+        return f"Baseline {self.number}"
+
+    @property
+    def decided(self) -> "Decision | None":
+        return getattr(self, "decision", None)
+
+    @property
+    def status(self) -> Status:
+        return Status(self.decided.status) if self.decided else Status.PENDING
+
+    @property
+    def version(self) -> int:
+        return 2 if self.decided else 1
+
+
+class Document(Permanent):
+    """A baseline's content, apart from its row since it is large."""
+
+    baseline = models.OneToOneField(Baseline, models.PROTECT, primary_key=True, related_name="document")
+    # `storage.encode`, compressed with zlib.
+    data = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"Document {self.pk}"
+
+
+class Decision(Permanent):
+    baseline = models.OneToOneField(Baseline, models.PROTECT, primary_key=True, related_name="decision")
+    status = models.CharField(max_length=20, choices=Status)
+    comment = models.TextField(blank=True)
+    decided_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    decided_by_name = models.TextField()
+    decided_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.status

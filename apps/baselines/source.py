@@ -1,0 +1,48 @@
+"""A baseline as the ranking's page and route read it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from apps.baselines.content import Content, visible_to
+from apps.baselines.models import Baseline
+from apps.baselines.results import FrozenRanking
+from apps.baselines.selectors import find_baseline, frozen_content
+from apps.computation.engines.arrays import Bools, Ints
+from apps.computation.selectors import Freshness
+from apps.projects.models import Member
+from apps.worksheets.models import SEPARATOR
+
+
+@dataclass(frozen=True)
+class Frozen:
+    """A `RankingSource`."""
+
+    baseline: Baseline
+    content: Content
+
+    @property
+    def freshness(self) -> Freshness:
+        baseline = self.baseline
+        return Freshness("current", baseline.revision, baseline.frozen_at, f"baseline.{baseline.pk}.{baseline.status}")
+
+    def ranking(
+        self, method: str | None = None, alpha: float | None = None, operator: str | None = None
+    ) -> FrozenRanking:
+        assert self.content.results
+        return self.content.results.ranking(method, alpha, operator)
+
+    def texts(self, lines: Sequence[int] | Ints) -> list[dict[str, Any]]:
+        return [self.content.lines.texts(line) for line in lines]
+
+    def of_item(self, path: str) -> Bools:
+        below = path + SEPARATOR
+        return np.array([item == path or item.startswith(below) for item in self.content.lines.columns["item"]], bool)
+
+
+def frozen(member: Member, wanted: str | int) -> Frozen:
+    """By id, or "approved". Refuses an expert in a blind round."""
+    baseline = find_baseline(member, wanted)
+    return Frozen(baseline, visible_to(member, frozen_content(baseline)))
