@@ -4,6 +4,8 @@ from apps.computation.engines.method import OPERATORS
 from apps.computation.engines.registry import METHODS
 from apps.computation.services import MOST_TOP_K
 
+OPERATOR_CHOICES = [(name, name.replace("-", " ").capitalize()) for name in OPERATORS]
+
 
 class RankingSettingsForm(forms.Form):
     method = forms.ChoiceField(
@@ -18,7 +20,7 @@ class RankingSettingsForm(forms.Form):
     )
     operator = forms.ChoiceField(
         label="Operator for OWGA-DEMATEL",
-        choices=[(name, name.replace("-", " ").capitalize()) for name in OPERATORS],
+        choices=OPERATOR_CHOICES,
         help_text="The paper's power sum flattens ratings, so the number of modes a cause feeds counts for more.",
     )
     top_k = forms.IntegerField(

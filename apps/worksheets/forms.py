@@ -4,6 +4,7 @@ from typing import Any
 from django import forms
 
 from apps.core import limits
+from apps.core.api import MAX_ID
 from apps.core.forms import LongText
 from apps.worksheets.fields import LABELS
 from apps.worksheets.models import Line
@@ -18,6 +19,7 @@ class FilterForm(forms.Form):
         choices=[("", "All lines"), *((name, gap[0]) for name, gap in GAPS.items()), ("archived", "Archived lines")],
         widget=forms.Select({"data-submit-on-change": True}),
     )
+    line = forms.IntegerField(required=False, min_value=1, max_value=MAX_ID)
 
     def __init__(self, *arguments: Any, items: list[str], **options: Any) -> None:
         super().__init__(*arguments, **options)

@@ -34,10 +34,11 @@ def worksheet(request: HttpRequest, member: Member) -> HttpResponse:
     search, item, show = (filters.cleaned_data.get(name, "") for name in ("search", "item", "show"))
     lines = selectors.lines_of(member.project, archived=show == "archived")
     lines = selectors.filter_lines(lines, search=search, item=item, lacks=show if show in selectors.GAPS else "")
+    if only := filters.cleaned_data.get("line"):
+        lines = lines.filter(pk=only)
     page = Paginator(lines, PAGE_SIZE).get_page(request.GET.get("page"))
-    return _render(
-        request, member, "worksheet", filters=filters, filtered=search or item or show, page=page, lines=list(page)
-    )
+    filtered = search or item or show or only
+    return _render(request, member, "worksheet", filters=filters, filtered=filtered, page=page, lines=list(page))
 
 
 @project_page()

@@ -1,5 +1,5 @@
 // What every page does. Templates ask for it with data attributes, since inline script is not allowed.
-import { drawCharts } from "./charts.js";
+import { drawCharts, keepPictures } from "./charts.js";
 
 export function csrfToken() {
   return document.cookie.match(/(?:^|; )(?:__Host-)?csrftoken=([^;]+)/)?.[1] ?? "";
@@ -62,5 +62,6 @@ document.addEventListener("htmx:responseError", (event) => {
   const signedOut = event.detail.xhr.status === 401;
   toast(signedOut ? "You are signed out. Sign in again in another tab, then retry." : `The server refused that (${event.detail.xhr.status}).`);
 });
+document.addEventListener("htmx:afterSwap", () => keepPictures(document));
 document.addEventListener("htmx:afterSettle", () => prepare(document));
 prepare(document);
