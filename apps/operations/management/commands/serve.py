@@ -10,6 +10,7 @@ from django.db import connections
 
 from apps.accounts.services import first_admin_path
 from apps.operations import preparation, web, worker
+from apps.operations.demo import accounts, loading
 from apps.operations.stopping import interrupt_on_signals
 
 
@@ -33,6 +34,8 @@ class Command(BaseCommand):
         with preparation.schema_lock():
             preparation.migrate()
             preparation.collect_static()
+            if demo:
+                loading.load()
             welcome = self.welcome(address, demo)
         connections.close_all()
         if not settings.REDIS_URL:
@@ -47,6 +50,7 @@ class Command(BaseCommand):
         worker.exit_process()
 
     def welcome(self, address: str, demo: bool) -> list[str]:
+        lines = ["", *accounts.sign_ins()] if demo else []
         if path := first_admin_path():
-            return ["", "Open this link to make the first administrator. It works once:", f"  {address}{path}"]
-        return []
+            lines += ["", "Open this link to make the first administrator. It works once:", f"  {address}{path}"]
+        return lines

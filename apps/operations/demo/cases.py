@@ -1,0 +1,59 @@
+"""The demo's projects, and where their data come from."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+FOLDER = Path(__file__).parent.parent / "cases"
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    file: str
+    description: str
+    method: str = "2tuple-lowga"
+
+    def read(self) -> bytes:
+        return (FOLDER / self.file).read_bytes()
+
+
+CSTN = Case(
+    "CSTN display assembly",
+    "cstn.csv",
+    "A process FMEA of a 1.4-inch colour display, rated by four experts. Lines and ratings from K.-H. Chang, "
+    "Y.-C. Chang, T.-C. Wen and C.-H. Cheng, “An innovative approach integrating 2-tuple and LOWGA operators in "
+    "process failure mode and effects analysis” (2012).",
+)
+IPM = Case(
+    "Intelligent power module",
+    "ipm.csv",
+    "A design FMEA of a motor driver. Lines and ratings from C.-H. Cheng, K.-H. Chang and Y.-C. Chang, “Using ME-OWA "
+    "approach to modify prioritization of failures in the IPM system”.",
+    "me-owa",
+)
+METRO_DOOR = Case(
+    "Metro car door",
+    "metro-door-fuzzy.csv",
+    "Fuzzy ratings, and causes that feed several failure modes. The paper gives only codes for them. Lines and "
+    "ratings from X. Lin and W. Jia, “A risk assessment method based on OWGA operator and fuzzy DEMATEL algorithm”.",
+    "owga-dematel",
+)
+SILANE = Case(
+    "Silane supply system",
+    "silane.csv",
+    "An FMEA with a block diagram. Lines, ratings and failure possibilities from K.-H. Chang, C.-H. Cheng and "
+    "Y.-C. Chang, “Reprioritization of failures in a silane supply system using an intuitionistic fuzzy set ranking "
+    "technique” (2009). The diagram's shape is inferred from the paper's results.",
+)
+RADAR = Case(
+    "Airborne radar",
+    "radar.csv",
+    "A reliability goal shared among five subsystems: see Allocation. Ratings and goal from Y.-C. Chang, K.-H. Chang "
+    "and C.-S. Liaw, “Innovative reliability allocation using the maximal entropy ordered weighted averaging method” "
+    "(2009).",
+)
+PUMP = Case(
+    "Coolant pump (example)",
+    "coolant-pump.csv",
+    "A made-up worksheet in its first, blind round. Rate it as the expert, and watch the ranking as the manager.",
+)
