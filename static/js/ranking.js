@@ -1,4 +1,6 @@
 // The slider and the ticks redraw the ranking without loading the page, and keep its address fit to share.
+import { toast } from "./page.js";
+
 const form = document.querySelector("#view");
 const [slider, alpha] = ["#alpha-slider", "#alpha"].map((selector) => form.querySelector(selector));
 const MOST_PICKED = 5;
@@ -24,5 +26,5 @@ document.addEventListener("change", ({ target }) => {
   if (target.name !== "pick") return;
   if (new FormData(form).getAll("pick").length <= MOST_PICKED) return changed();
   target.checked = false;
-  import("./page.js").then(({ toast }) => toast(`The chart holds ${MOST_PICKED} ticked lines. Untick one first.`));
+  toast(`The chart holds ${MOST_PICKED} ticked lines. Untick one first.`);
 });

@@ -41,10 +41,11 @@ def _paths(source: Present, ranking: Ranking, operator: str | None, picked: list
     if not (ranking.method.has_alpha and len(ranking.order)):
         return None
     chosen = [line for line in source.indices_of(picked).values() if ranking.ranks[line]] if picked else []
-    top = ranking.order[: min(source.result.job.summary["top_k"], charts.MOST_PATHS - len(chosen))].tolist()
+    first = ranking.order[: charts.MOST_PATHS - len(chosen)]
+    top = first[ranking.ranks[first] <= source.result.job.summary["top_k"]].tolist()
     lines = list(dict.fromkeys(top + chosen))
     columns = np.searchsorted(np.flatnonzero(ranking.ranks), lines)
-    names = [f"{text['ref']}  {Truncator(text['failure_mode']).chars(60)}" for text in source.texts(lines)]
+    names = [f"{text['ref']}: {Truncator(text['failure_mode']).chars(60)}" for text in source.texts(lines)]
     ranks = source.result.sweep_ranks(ranking.method, operator)[:, columns]
     return charts.rank_paths(names, ranks, ranking.alpha, lowest=0.5 if ranking.alpha >= 0.5 else 0)
 

@@ -27,8 +27,9 @@ export class FactorColumn {
     return level < 0 ? String(Math.round(value * 100) / 100) : this.radios[level].dataset.label;
   }
 
+  // With nothing chosen no level has the focus, which would suggest that level.
   focus() {
-    (this.radios.find((radio) => radio.checked) ?? this.radios[this.radios.length >> 1]).focus({ preventScroll: true });
+    (this.radios.find((radio) => radio.checked) ?? this.root).focus({ preventScroll: true });
     if (this.root.getBoundingClientRect().top > innerHeight / 2 || this.root.getBoundingClientRect().top < 0) {
       this.root.scrollIntoView({ block: "nearest" });
     }

@@ -202,7 +202,7 @@ document.addEventListener("keydown", (event) => {
     const value = columns[active].values[(Number(key) + 9) % 10];
     // A key held down would rate lines that nobody has read.
     if (value !== undefined && !event.repeat) rateAndMoveOn(value);
-  } else if (key === "Enter" && target.type === "radio") commands.right();
+  } else if (key === "Enter" && target.matches('[type="radio"], .factor')) commands.right();
   else {
     const command = KEYS[key] ?? KEYS[key.toLowerCase()];
     if (!command) return;
@@ -229,7 +229,7 @@ columns.forEach((column, index) => {
 
 $("[data-jump]").addEventListener("submit", (event) => {
   event.preventDefault();
-  goTo(event.target.firstElementChild.valueAsNumber - 1 || 0);
+  goTo(event.target.elements[0].valueAsNumber - 1 || 0);
 });
 
 addEventListener("beforeunload", (event) => {
