@@ -58,6 +58,10 @@ class PersonForm(ProfileForm):
     )
 
 
+class PersonEditForm(PersonForm):
+    version = forms.IntegerField(widget=forms.HiddenInput, required=False)
+
+
 class NewPersonForm(PersonForm, IdentityForm):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)

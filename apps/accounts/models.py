@@ -1,3 +1,5 @@
+import zlib
+
 from django.contrib.auth.models import AbstractUser
 from django.db import models
 from django.db.models.functions import Lower
@@ -19,6 +21,11 @@ class User(AbstractUser):
     @property
     def display_name(self) -> str:
         return self.name or self.username
+
+    @property
+    def version(self) -> int:
+        """For If-Match. Derived and not counted, since Django's and allauth's own code saves accounts too."""
+        return zlib.crc32(ascii((self.name, self.email, self.is_superuser, self.is_active)).encode())
 
     def get_full_name(self) -> str:
         return self.name

@@ -60,6 +60,12 @@ def expected_version(request: Request) -> int | None:
     return int(tag) if tag.isascii() and tag.isdigit() and len(tag) < 18 else -1
 
 
+def refuse_condition(request: Request, instead: str) -> None:
+    """For a write to many things, which have no one ETag. A condition that cannot hold must not pass unnoticed."""
+    if expected_version(request) is not None:
+        raise Conflict(f"This route has no ETag for If-Match. {instead}")
+
+
 def versioned(data: Any, version: int, code: int = status.HTTP_200_OK) -> Response:
     return Response(data, status=code, headers={"ETag": f'"{version}"'})
 

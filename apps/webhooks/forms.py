@@ -20,5 +20,5 @@ class NewWebhookForm(forms.Form):
 
 
 class WebhookForm(NewWebhookForm):
-    active = forms.BooleanField(required=False, help_text="What happens while it is paused is never sent.")
+    active = forms.BooleanField(required=False, help_text="Untick to pause it. What happens meanwhile is never sent.")
     version = forms.IntegerField(widget=forms.HiddenInput)

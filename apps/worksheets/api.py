@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.core import limits
-from apps.core.api import expected_version, validated, versioned
+from apps.core.api import IdField, expected_version, refuse_condition, validated, versioned
 from apps.core.errors import invalid
 from apps.core.schema import IF_MATCH
 from apps.projects.api.base import ProjectView, reachable_memberships
@@ -49,6 +49,10 @@ class LineEditSerializer(LineSerializer):
         required=False,
         help_text="Reword the item, function, mode or cause in all lines that share it.",
     )
+
+
+class BulkLineSerializer(LineSerializer):
+    version = IdField(required=False, help_text="The one that you read. If any line's is stale, the answer is 412.")
 
 
 class LineQuery(serializers.Serializer[Any]):
@@ -97,13 +101,16 @@ class Lines(LineView):
 class LinesInBulk(ProjectView):
     pagination_class = None
 
-    @extend_schema(request=LineSerializer(many=True), responses=LineSerializer(many=True))
+    @extend_schema(request=BulkLineSerializer(many=True), responses=LineSerializer(many=True))
     def put(self, request: Request) -> Response:
         """Adds up to 1,000 lines, all or none. One whose `ref` exists is changed instead, in the fields given."""
         if isinstance(request.data, list) and len(request.data) > limits.LINES_PER_REQUEST:
             raise invalid("lines", f"A request is limited to {limits.LINES_PER_REQUEST:,} lines.")
-        drafts = [line["texts"] for line in validated(LineSerializer, request.data, many=True)]
-        ids = services.save_lines(actor=self.member, drafts=drafts, update=True).ids
+        refuse_condition(request, "Give each line's `version` instead.")
+        given = validated(BulkLineSerializer, request.data, many=True)
+        drafts = [line["texts"] for line in given]
+        versions = {line["texts"].get("ref", ""): line["version"] for line in given if "version" in line}
+        ids = services.save_lines(actor=self.member, drafts=drafts, update=True, versions=versions).ids
         lines = selectors.lines_of(self.member.project, archived=None).in_bulk(ids)
         return Response(
             LineSerializer([lines[pk] for pk in ids], many=True, context=self.get_serializer_context()).data

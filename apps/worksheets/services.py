@@ -108,13 +108,18 @@ def _update(actor: Member, edits: Sequence[tuple[Line, Draft]]) -> int:
     return len(changed)
 
 
-def save_lines(*, actor: Member, drafts: Sequence[Draft], update: bool = False) -> Saved:
+def save_lines(
+    *, actor: Member, drafts: Sequence[Draft], update: bool = False, versions: Mapping[str, int] | None = None
+) -> Saved:
     """Adds lines, all or none. With `update`, a draft whose `ref` exists changes the fields that it names instead.
 
-    Errors are named "3.cause" for the draft at index 3.
+    Errors are named "3.cause" for the draft at index 3. `versions` are those that the caller read, by `ref`.
     """
     require_facilitator(actor)
     with changing(actor):
+        if versions:
+            for line in lines_of(actor.project).filter(ref__in=versions):
+                check_version(line, versions[line.ref], f"Line {line.ref}")
         known = dict(lines_of(actor.project).values_list("ref", "id"))
         cleaned: list[dict[str, Any]] = []
         seen: set[str] = set()

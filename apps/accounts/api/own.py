@@ -13,8 +13,9 @@ from rest_framework.views import APIView
 from apps.accounts.models import Token, User
 from apps.accounts.services import people, tokens
 from apps.core import limits
-from apps.core.api import IdField, validated
+from apps.core.api import IdField, expected_version, validated, versioned
 from apps.core.errors import invalid
+from apps.core.schema import IF_MATCH
 
 
 class WholeAccount(permissions.IsAuthenticated):
@@ -62,11 +63,13 @@ class Me(APIView):
 
     @extend_schema(summary="Whose token this is")
     def get(self, request: Request) -> Response:
-        return Response(ProfileSerializer(cast(User, request.user)).data)
+        user = cast(User, request.user)
+        return versioned(ProfileSerializer(user).data, user.version)
 
-    @extend_schema(summary="Change your name or email address", request=ProfileSerializer)
+    @extend_schema(summary="Change your name or email address", request=ProfileSerializer, parameters=[IF_MATCH])
     def patch(self, request: Request) -> Response:
-        people.update_profile(user=cast(User, request.user), **validated(ProfileSerializer, request.data))
+        values = validated(ProfileSerializer, request.data)
+        people.update_profile(user=cast(User, request.user), version=expected_version(request), **values)
         return self.get(request)
 
 

@@ -12,7 +12,8 @@ from apps.accounts import selectors
 from apps.accounts.api.own import ProfileSerializer, WholeAccount
 from apps.accounts.models import User
 from apps.accounts.services import entry, people
-from apps.core.api import validated
+from apps.core.api import expected_version, validated, versioned
+from apps.core.schema import IF_MATCH
 
 
 class PersonChangeSerializer(ProfileSerializer):
@@ -53,7 +54,8 @@ class PeopleView(generics.GenericAPIView[User]):
         return selectors.people(by=self.by, search=self.request.query_params.get("search", ""))
 
     def answer(self, user: User, code: int = status.HTTP_200_OK) -> Response:
-        return Response(PersonSerializer(selectors.people(by=self.by).get(id=user.id)).data, status=code)
+        person = selectors.people(by=self.by).get(id=user.id)
+        return versioned(PersonSerializer(person).data, person.version, code)
 
 
 @extend_schema(tags=["people"])
@@ -72,14 +74,15 @@ class People(PeopleView, generics.ListAPIView[User]):
 
 
 @extend_schema(tags=["people"])
-@extend_schema_view(get=extend_schema(summary="One account"))
-class Person(PeopleView, generics.RetrieveAPIView[User]):
-    @extend_schema(summary="Change or deactivate an account", request=PersonChangeSerializer)
+class Person(PeopleView):
+    @extend_schema(summary="One account")
+    def get(self, request: Request, user_id: int) -> Response:
+        return self.answer(self.get_object())
+
+    @extend_schema(summary="Change or deactivate an account", request=PersonChangeSerializer, parameters=[IF_MATCH])
     def patch(self, request: Request, user_id: int) -> Response:
-        user = self.get_object()
-        return self.answer(
-            people.update_person(by=self.by, user=user, **validated(PersonChangeSerializer, request.data))
-        )
+        user, values = self.get_object(), validated(PersonChangeSerializer, request.data)
+        return self.answer(people.update_person(by=self.by, user=user, version=expected_version(request), **values))
 
 
 class PasswordLink(PeopleView):

@@ -13,7 +13,7 @@ from django.db.models import QuerySet
 
 from apps.accounts.models import User
 from apps.core import limits
-from apps.core.errors import clean_text, invalid
+from apps.core.errors import Conflict, clean_text, invalid
 
 USERNAME_CHARACTERS = 150
 EMAIL_CHARACTERS = 254
@@ -84,7 +84,17 @@ def create_user(*, username: str, password: str | None, name: str = "", email: s
     return user
 
 
-def update_profile(*, user: User, name: str | None = None, email: str | None = None) -> User:
+def _lock(user: User, version: int | None) -> None:
+    user.refresh_from_db(from_queryset=User.objects.select_for_update(no_key=True))
+    if version not in (None, user.version):
+        raise Conflict("This account was changed in the meantime. Look at it again, then repeat your change.")
+
+
+@transaction.atomic
+def update_profile(
+    *, user: User, name: str | None = None, email: str | None = None, version: int | None = None
+) -> User:
+    _lock(user, version)
     _describe(user, user.name if name is None else name, user.email if email is None else email)
     user.save(update_fields=["name", "email"])
     return user
@@ -105,11 +115,12 @@ def update_person(
     email: str | None = None,
     admin: bool | None = None,
     active: bool | None = None,
+    version: int | None = None,
 ) -> User:
     """Nobody can demote or deactivate themselves, so a site always keeps an administrator."""
     lock_administrators()
     require_administrator(by)
-    user.refresh_from_db()
+    _lock(user, version)
     for field, value in (("admin", admin), ("active", active)):
         if user == by and value is False:
             raise invalid(field, "You cannot take this from yourself. Ask another administrator.")

@@ -11,7 +11,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from apps.accounts import selectors
-from apps.accounts.forms import NewPersonForm, PersonForm
+from apps.accounts.forms import NewPersonForm, PersonEditForm
 from apps.accounts.models import User
 from apps.accounts.services import entry
 from apps.accounts.services.people import create_user, remove_second_factor, update_person
@@ -44,8 +44,8 @@ def people(request: HttpRequest) -> HttpResponse:
 @login_required
 def person(request: HttpRequest, user_id: int) -> HttpResponse:
     by, person = _administrator_and_person(request, user_id)
-    initial = {"name": person.name, "email": person.email, "admin": person.is_superuser}
-    form = PersonForm(posted(request), initial=initial)
+    initial = {"name": person.name, "email": person.email, "admin": person.is_superuser, "version": person.version}
+    form = PersonEditForm(posted(request), initial=initial)
     if form.is_valid():
         with errors_into(form):
             update_person(by=by, user=person, **form.cleaned_data)

@@ -88,8 +88,12 @@ class FactorDetail(ProjectView):
 
 
 class BuiltinScale(ProjectView):
-    @extend_schema(request=BuiltinScaleSerializer, responses={204: None}, tags=["factors"])
+    @extend_schema(request=BuiltinScaleSerializer, parameters=[IF_MATCH], responses={204: None}, tags=["factors"])
     def put(self, request: Request) -> Response:
-        """Replaces the levels of every FMEA factor with a built-in scale. Ratings keep their numbers."""
-        factors.use_builtin_scale(actor=self.member, **validated(BuiltinScaleSerializer, request.data))
+        """Replaces the levels of every FMEA factor with a built-in scale. Ratings keep their numbers.
+
+        If-Match takes the project's ETag.
+        """
+        values = validated(BuiltinScaleSerializer, request.data)
+        factors.use_builtin_scale(actor=self.member, version=expected_version(request), **values)
         return Response(status=204)

@@ -119,7 +119,7 @@ def remove_factor(*, actor: Member, factor_id: int, version: int | None = None) 
         apply_edit(actor, factor, values, kind="factor.removed", label=f"Factor {factor.name}", version=version)
 
 
-def use_builtin_scale(*, actor: Member, scale: str) -> None:
+def use_builtin_scale(*, actor: Member, scale: str, version: int | None = None) -> None:
     """Replaces the levels of every FMEA factor. Ratings keep their numbers."""
     require_facilitator(actor)
     if scale not in builtin_scales.TITLES:
@@ -128,4 +128,4 @@ def use_builtin_scale(*, actor: Member, scale: str) -> None:
         for factor in factors_of(actor.project):
             update_factor(actor=actor, factor_id=factor.pk, scale=builtin_scales.builtin_scale(scale, factor.key))
         actor.project.refresh_from_db()
-        apply_edit(actor, actor.project, {"scale": scale}, kind="project.changed", label="Project", version=None)
+        apply_edit(actor, actor.project, {"scale": scale}, kind="project.changed", label="Project", version=version)

@@ -6,7 +6,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.core import limits
-from apps.core.api import IdField, NumberField, validated
+from apps.core.api import IdField, NumberField, refuse_condition, validated
 from apps.core.errors import Conflict
 from apps.projects.api.base import ProjectView
 from apps.projects.api.factors import TopicQuery
@@ -81,6 +81,7 @@ class Ratings(ProjectView):
     @extend_schema(parameters=[SeatQuery], request=EntrySerializer(many=True), responses=SavedSerializer)
     def put(self, request: Request) -> Response:
         """Sets your own ratings, all or none, up to 10,000 at once. Those that you do not name stay as they are."""
+        refuse_condition(request, "Nobody else can set your ratings; `round` guards against a new round.")
         query, seat = validated(SeatQuery, request.query_params), require_seat(self.member)
         if query.get("seat", seat.pk) != seat.pk:
             raise Conflict("These ratings are another seat's. Sign in as the person who gave them.")
