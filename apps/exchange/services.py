@@ -7,7 +7,7 @@ from django.db import transaction
 
 from apps.actions.services.importing import ActionRow, import_actions
 from apps.core import limits
-from apps.exchange.importing import lines, seats, setup
+from apps.exchange.importing import lines, links, seats, setup
 from apps.exchange.importing.options import Options
 from apps.exchange.importing.ratings import RatingSaver
 from apps.exchange.importing.report import Report
@@ -111,6 +111,7 @@ def _save(actor: Member, reading: Reading, name: str, options: Options, report: 
     seats.warn_of_others(actor, panel, line_ids, report)
     progress("Saving actions", 0.9)
     _save_actions(actor, reading, line_ids, keys, report)
+    links.save_links(actor, reading, line_ids, report)
     if was_empty:
         setup.adopt_settings(actor, reading, report)
     counts = {count: getattr(report, count) for count in ("lines_added", "lines_changed", "ratings", "actions")}

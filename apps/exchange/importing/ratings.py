@@ -1,12 +1,14 @@
 """Saves a reading's ratings and agreed values. A blank cell takes nothing away."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from apps.exchange.importing.report import Report
 from apps.exchange.reading.results import Reading, rows_named
 from apps.projects.models import Member, Seat
-from apps.ratings.selectors import RoundMap, agreed_values, ratings_of
+from apps.projects.selectors import factors_of
+from apps.ratings.models import AgreedValue
+from apps.ratings.selectors import RoundMap, ratings_of
 from apps.ratings.services.carrying import carry_agreed_values
 from apps.ratings.services.ratings import Entry, import_ratings
 from apps.ratings.services.rounds import start_round, update_round
@@ -26,7 +28,7 @@ class RatingSaver:
         self.open = RoundMap(actor.project).open_subjects(list(self.records))
         self.outdated: set[int] = set()
 
-    def warn(self, lines: Any, text: str) -> None:
+    def warn(self, lines: Iterable[int], text: str) -> None:
         if rows := sorted(self.records[line].row for line in lines):
             self.report.warnings.append(text.format(rows=rows_named(rows)))
 
@@ -53,15 +55,14 @@ class RatingSaver:
             )
         if self.actor.is_facilitator:
             self.save_agreed({(e.subject_id, e.factor) for some in entries.values() for e in some}, reason)
-        self.warn(self.outdated, "Left out in {rows}: ratings that a later re-rating has replaced.")
-        self.warn(
-            (
-                line
-                for line, record in self.records.items()
-                if {seat for seat, _ in record.comments} - {seat for seat, _ in record.ratings}
-            ),
-            "Left out in {rows}: a reason without a rating.",
-        )
+        self.warn(self.outdated, "Left out in {rows}: values that have since been withdrawn, or ended by a re-rating.")
+        self.warn(filter(self.has_stray_reason, self.records), "Left out in {rows}: a reason without a rating.")
+
+    def has_stray_reason(self, line: int) -> bool:
+        record = self.records[line]
+        speakers = {seat for seat, _ in record.comments}
+        agreed = {"" for kind, _ in record.values if kind == "agreed"}
+        return bool(speakers and speakers - {seat for seat, _ in record.ratings} - agreed)
 
     def entries(self, name: str, seat: Seat) -> list[Entry]:
         """What is new. On a rating sheet, a rating given again in an open round is new as well."""
@@ -87,14 +88,18 @@ class RatingSaver:
         return entries
 
     def save_agreed(self, rerated: set[Cell], reason: str) -> None:
-        standing = set(agreed_values(self.actor).values_list("subject_id", "factor__key"))
-        stated = {
-            (line, self.keys[key]): value
-            for line, record in self.records.items()
-            for (kind, key), value in record.values.items()
-            if kind == "agreed" and not self.reading.is_rating_sheet
-        }
-        self.report.agreed_values = carry_agreed_values(actor=self.actor, values=stated, reason=reason)
+        recorded = AgreedValue.objects.filter(factor__in=factors_of(self.actor.project))
+        standing = set(recorded.filter(counts=True).values_list("subject_id", "factor__key"))
+        ended = set(recorded.filter(counts=False).values_list("subject_id", "factor__key", "value"))
+        stated = {}
+        for line, record in () if self.reading.is_rating_sheet else self.records.items():
+            for (kind, key), value in record.values.items():
+                cell = (line, self.keys[key])
+                if kind == "agreed" and cell not in standing and (*cell, value) in ended:
+                    self.outdated.add(line)
+                elif kind == "agreed":
+                    stated[cell] = (value, record.comments.get(("", key), reason))
+        self.report.agreed_values = carry_agreed_values(actor=self.actor, values=stated)
         masked = (standing & rerated) - stated.keys()
         self.warn(
             {line for line, _ in masked},

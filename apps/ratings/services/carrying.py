@@ -16,21 +16,24 @@ from apps.ratings.selectors import RoundMap
 from apps.ratings.subjects import KINDS
 
 
-def carry_agreed_values(*, actor: Member, values: Mapping[tuple[int, str], float], reason: str) -> int:
-    """Takes values by line and factor's key, and returns how many changed. One that stands keeps its own reason."""
+def carry_agreed_values(*, actor: Member, values: Mapping[tuple[int, str], tuple[float, str]]) -> int:
+    """Takes a value and its reason by line and factor's key, and returns how many changed. One that stands is left."""
     require_facilitator(actor)
     if not values:
         return 0
-    reason = clean_text("reason", reason, required=True)
     with changing(actor):
         factors = {factor.key: factor for factor in factors_of(actor.project)}
         labels = KINDS[Topic.FMEA].labels(actor.project, {line for line, _ in values})
         counting = AgreedValue.objects.filter(factor__in=factors.values(), counts=True)
         cells = counting.values_list("subject_id", "factor__key", "id", "value")
         before = {(line, key): (pk, value) for line, key, pk, value in cells}
-        new = {cell: value for cell, value in values.items() if cell not in before or before[cell][1] != value}
+        new = {
+            cell: (value, clean_text("reason", reason, required=True))
+            for cell, (value, reason) in values.items()
+            if cell not in before or before[cell][1] != value
+        }
         rounds, now, rows = RoundMap(actor.project), timezone.now(), []
-        for (line, key), value in new.items():
+        for (line, key), (value, reason) in new.items():
             if not (line in labels and key in factors and (current := rounds.of(line))):
                 raise invalid("line", f"This project has no line {line} with a factor {key}.")
             try:
@@ -56,7 +59,7 @@ def carry_agreed_values(*, actor: Member, values: Mapping[tuple[int, str], float
                     line,
                     Topic.FMEA,
                 )
-                for (line, key), value in new.items()
+                for (line, key), (value, reason) in new.items()
             ),
         )
     return len(new)
