@@ -7,11 +7,19 @@ from pathlib import Path
 import openpyxl
 
 from apps.computation.engines.rpn import rpn
+from apps.exchange.reading.declaration import Declaration
 from apps.exchange.reading.pooling import pooled_of
 from apps.exchange.reading.reader import read_worksheet
 from apps.exchange.reading.results import Choices
+from apps.exchange.reading.roles import Role
+from apps.exchange.reading.scaling import builtin_factor
 
 SAMPLES = Path(__file__).parent / "samples"
+PUMP = """
+Ref | Failure mode | Cause | S | O | D | Plant
+A   | Leaks        | Worn  | 8 | 3 | 4 | North
+B   | Seizes       | Dry   | 9 | 2 | 5 |
+"""
 
 
 def grid(text):
@@ -55,3 +63,11 @@ def roles(reading):
 
 def warned(reading):
     return "\n".join(reading.warnings)
+
+
+def rating_sheet(rows, seat="expert", scale="10"):
+    columns = [("Ref", Role("ref")), ("Failure mode", Role("failure_mode")), ("Cause", Role("cause"))]
+    columns += [(key, Role("rating", key, seat)) for key in "SOD"]
+    factors = [builtin_factor(scale, key) for key in "SOD"]
+    declaration = Declaration({"purpose": "rating sheet"}, factors, {seat: 1}, {"Rate": columns})
+    return as_csv([[heading for heading, _ in columns], *grid(rows), *declaration.to_rows()])

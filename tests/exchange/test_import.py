@@ -4,10 +4,7 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from apps.actions.models import Action
 from apps.computation.loading import load
 from apps.exchange.importing.options import Options
-from apps.exchange.reading.declaration import Declaration
 from apps.exchange.reading.pooling import pooled_of
-from apps.exchange.reading.roles import Role
-from apps.exchange.reading.scaling import builtin_factor
 from apps.exchange.services import import_file
 from apps.history.models import Event
 from apps.projects.selectors import factors_of
@@ -16,13 +13,8 @@ from apps.ratings.services.agreement import agree_value
 from apps.ratings.services.rounds import open_round
 from apps.worksheets.selectors import lines_of
 from tests import papers
-from tests.exchange.sheets import SAMPLES, as_csv, grid, read, warned
+from tests.exchange.sheets import PUMP, SAMPLES, as_csv, rating_sheet, read, warned
 
-PUMP = """
-Ref | Failure mode | Cause | S | O | D | Plant
-A   | Leaks        | Worn  | 8 | 3 | 4 | North
-B   | Seizes       | Dry   | 9 | 2 | 5 |
-"""
 NO_REFS = """
 Failure mode | Cause | S | O | D
 Leaks        | Worn  | 8 | 3 | 4
@@ -49,14 +41,6 @@ def pooled(team):
 
 def worksheet(team):
     return [(line.ref, line.mode.name, line.texts["cause"]) for line in lines_of(team.project)]
-
-
-def rating_sheet(rows, seat="expert", scale="10"):
-    columns = [("Ref", Role("ref")), ("Failure mode", Role("failure_mode")), ("Cause", Role("cause"))]
-    columns += [(key, Role("rating", key, seat)) for key in "SOD"]
-    factors = [builtin_factor(scale, key) for key in "SOD"]
-    declaration = Declaration({"purpose": "rating sheet"}, factors, {seat: 1}, {"Rate": columns})
-    return as_csv([[heading for heading, _ in columns], *grid(rows), *declaration.to_rows()])
 
 
 @pytest.mark.parametrize(
