@@ -24,9 +24,9 @@ document.addEventListener("click", (event) => {
 document.addEventListener("htmx:beforeSwap", ({ detail }) => {
   const drawing = document.querySelector("#drawing");
   const added = detail.requestConfig.verb === "post" && detail.requestConfig.elt.dataset.do === "add";
-  if (detail.target.matches("main")) {
-    before = { view: drawing?.dataset.view, left: drawing?.scrollLeft, top: drawing?.scrollTop, added, focus: document.activeElement.id };
-  }
+  if (!detail.target.matches("main")) return;
+  const focus = document.activeElement;
+  before = { view: drawing?.dataset.view, left: drawing?.scrollLeft, top: drawing?.scrollTop, added, focus: focus.id, height: focus.getBoundingClientRect().top };
 });
 
 document.addEventListener("htmx:afterSwap", ({ target }) => {
@@ -35,8 +35,11 @@ document.addEventListener("htmx:afterSwap", ({ target }) => {
   if (drawing && drawing.dataset.view === before.view) drawing.scrollTo(before.left, before.top);
   revealSelected();
   const next = document.querySelector('[aria-invalid="true"]') ?? (before.added && document.querySelector("#id_name"));
-  if (next) next.focus();
-  else document.getElementById(before.focus)?.focus({ preventScroll: true });
+  if (next) return next.focus();
+  const focus = document.getElementById(before.focus);
+  focus?.focus({ preventScroll: true });
+  // A ticked box stays under the pointer, although what stands above it has grown.
+  if (focus?.type === "checkbox") scrollBy(0, focus.getBoundingClientRect().top - before.height);
 });
 
 // The lines' ranks follow the worksheet's ranking.

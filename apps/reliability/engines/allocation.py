@@ -81,15 +81,16 @@ class Method:
         """Why the method cannot allocate, or "" if it can. One unknown would change every share, so none is given."""
         if not subsystems.names:
             return f"{self.title} needs at least one subsystem."
-        lacks = []
+        lacks: dict[str, list[str]] = {}
         for need in self.needs:
             unknown = np.isnan(getattr(subsystems, need))
             if need == "ratings":
                 unknown = unknown.any(axis=1) | (unknown.shape[1] < 2)
             if unknown.any():
-                lacks.append(f"{INPUTS[need]} for {_some(subsystems, unknown)}")
+                lacks.setdefault(_some(subsystems, unknown), []).append(INPUTS[need])
         if lacks:
-            return f"{self.title} lacks {'; '.join(lacks)}."
+            told = (f"{' and '.join(inputs)} for {which}" for which, inputs in lacks.items())
+            return f"{self.title} lacks {'; '.join(told)}."
         if "ratings" in self.needs and (zero := (subsystems.ratings <= 0).any(axis=1)).any():
             return f"{self.title} needs ratings above zero for {_some(subsystems, zero)}."
         if "operating_hours" in self.needs and (late := subsystems.operating_hours > goal.hours).any():
