@@ -1,0 +1,137 @@
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+
+from apps.baselines import selectors, services
+from apps.baselines.comparison import CHANGES, PRESENT, comparison_for
+from apps.baselines.forms import ComparisonForm, DecisionForm, FreezeForm
+from apps.baselines.models import Baseline
+from apps.baselines.source import frozen
+from apps.computation.selectors import ranking_rows
+from apps.core.errors import Missing
+from apps.core.forms import errors_into, posted
+from apps.projects.access import project_page, render_page, require_facilitator, require_role
+from apps.projects.models import Member, Role, Topic
+from apps.worksheets.fields import LABELS
+from apps.worksheets.selectors import lines_of
+
+PAGE_SIZE = 50
+TOP_LINES = 10
+
+
+@project_page("GET", "HEAD", "POST")
+def baselines(request: HttpRequest, member: Member) -> HttpResponse:
+    if request.method == "POST":
+        require_facilitator(member)
+    form = FreezeForm(posted(request))
+    if form.is_valid():
+        with errors_into(form):
+            baseline = services.freeze(actor=member, **form.cleaned_data)
+            messages.success(request, f"{baseline} is frozen. A manager can now approve it.")
+            return redirect("baseline", member.project_id, baseline.pk)
+    context = {
+        "form": form,
+        "page": Paginator(selectors.baselines_of(member), PAGE_SIZE).get_page(request.GET.get("page")),
+        "in_force": selectors.in_force(member),
+        "has_lines": lines_of(member.project).exists(),
+        "open_round": member.project.rounds.filter(topic=Topic.FMEA, closed_at=None).first(),
+    }
+    return render_page(request, member, "baselines/list.html", context)
+
+
+def _held(member: Member, baseline: Baseline) -> dict[str, Any]:
+    try:
+        source = frozen(member, baseline.pk)
+    except ValidationError as error:
+        return {"damage": " ".join(error.messages)}
+    ranking = source.ranking()
+    return {
+        "content": source.content,
+        "ranking": ranking,
+        "rows": ranking_rows(source, ranking, ranking.order[:TOP_LINES]),
+    }
+
+
+@project_page("GET", "HEAD", "POST")
+def baseline(request: HttpRequest, member: Member, baseline_id: int) -> HttpResponse:
+    if request.method == "POST":
+        require_role(member, Role.MANAGER)
+    found, form = selectors.find_baseline(member, baseline_id), DecisionForm(posted(request))
+    if form.is_valid():
+        with errors_into(form):
+            status = request.POST.get("status", "")
+            services.decide(actor=member, baseline_id=found.pk, status=status, **form.cleaned_data)
+            messages.success(request, f"{found} is {status}.")
+            return redirect("baseline", member.project_id, found.pk)
+    open_to_decision = not (found.decided or member.project.archived_at or found.frozen_by_id == member.user_id)
+    context = {
+        "baseline": found,
+        "form": form,
+        "may_decide": member.is_manager and open_to_decision,
+        "may_download": selectors.may_download(member, found),
+        "in_force": selectors.in_force(member),
+        "earlier": selectors.baselines_of(member).filter(number__lt=found.number).first(),
+        "has_manager": member.project.members.filter(role=Role.MANAGER).exists(),
+    }
+    return render_page(request, member, "baselines/baseline.html", context | _held(member, found))
+
+
+@project_page()
+def verify(request: HttpRequest, member: Member, baseline_id: int) -> HttpResponse:
+    found = selectors.find_baseline(member, baseline_id)
+    if selectors.is_intact(found):
+        messages.success(request, f"{found} is intact: its stored content was hashed again just now, and matches.")
+    else:
+        messages.error(request, f"{found} has been altered or damaged: its stored content does not match its hash.")
+    return redirect("baseline", member.project_id, found.pk)
+
+
+def document_response(member: Member, baseline_id: int) -> HttpResponse:
+    found = selectors.find_baseline(member, baseline_id)
+    headers = {"Content-Disposition": f'attachment; filename="baseline-{found.number}.json"'}
+    return HttpResponse(selectors.hashed_document(member, found), content_type="application/json", headers=headers)
+
+
+@project_page()
+def document(request: HttpRequest, member: Member, baseline_id: int) -> HttpResponse:
+    return document_response(member, baseline_id)
+
+
+def _shown(row: dict[str, Any], keys: list[str]) -> dict[str, Any]:
+    before, after = row["before"], row["after"]
+    values = [[side and side["pooled"].get(key) for side in (before, after)] for key in keys]
+    reworded = [name for name in LABELS if before and after and before[name] != after[name]]
+    return row | {
+        "line": after or before,
+        "values": values,
+        "places": abs(row["places_up"] or 0),
+        "wordings": [(LABELS[name], before[name], after[name]) for name in reworded],
+    }
+
+
+@project_page()
+def compare(request: HttpRequest, member: Member) -> HttpResponse:
+    choices = list(selectors.baselines_of(member))
+    if not choices:
+        raise Missing("This project has no baseline to compare yet.")
+    query = {"before": str(choices[0].pk), "after": PRESENT, **request.GET.dict()}
+    form = ComparisonForm(query, baselines=choices)
+    context: dict[str, Any] = {"form": form}
+    if form.is_valid():
+        comparison, change = comparison_for(member, query["before"], query["after"]), form.cleaned_data["change"]
+        page = Paginator(comparison.changed(change), PAGE_SIZE).get_page(request.GET.get("page"))
+        factors = {f.key: f for side in (comparison.before, comparison.after) for f in side.content.factors}
+        context |= {
+            "comparison": comparison,
+            "change": change,
+            "counts": [(name, CHANGES[name], count) for name, count in comparison.counts.items()],
+            "factors": factors.values(),
+            "score_places": max(side.ranking.method.places for side in (comparison.before, comparison.after)),
+            "page": page,
+            "rows": [_shown(row, list(factors)) for row in comparison.rows(list(page))],
+        }
+    return render_page(request, member, "baselines/compare.html", context, 200 if form.is_valid() else 400)
