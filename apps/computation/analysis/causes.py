@@ -106,10 +106,11 @@ class Causes:
         ]
 
     def edges_of(self, causes: list[int]) -> tuple[list[tuple[int, int]], list[tuple[int, int]]]:
-        """As pairs of nodes: those causes with the modes of their rated lines, and the project's links."""
-        assert self.solved
-        lines, links = self.solved.edges, self.source.result.pooled.links
-        return list(map(tuple, lines[np.isin(lines[:, 0], causes)].tolist())), list(map(tuple, links.tolist()))
+        """As pairs of nodes: those causes with the modes of their rated lines, worst first; and the project's links."""
+        pooled = self.source.result.pooled
+        own = pooled.only(pooled.rated & np.isin(pooled.causes, causes))
+        lines = np.stack([own.causes, own.modes], axis=1)[np.argsort(-own.values.prod(axis=1), kind="stable")]
+        return list(dict.fromkeys(map(tuple, lines.tolist()))), list(map(tuple, pooled.links.tolist()))
 
 
 def ranked_causes(source: Present, alpha: float | None = None, operator: str | None = None) -> Causes:

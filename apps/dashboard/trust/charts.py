@@ -1,6 +1,7 @@
+"""Altair takes seconds to import, so it is imported where a chart is made and commands never wait for it."""
+
 from typing import Any
 
-import altair as alt
 from django.utils.text import Truncator
 
 from apps.computation.analysis.stored import Row
@@ -18,19 +19,20 @@ def _name(line: Row) -> str:
     return f"{line['ref']} · {Truncator(line['failure_mode'] or line['cause']).chars(80)}"
 
 
-def _lines_down(rows: list[Row]) -> Any:
-    return alt.Y("line:N", sort=[row["line"] for row in rows]).axis(
-        title=None, labelLimit=200, ticks=False, domain=False, labelPadding=8
-    )
+def _lines_down(rows: list[Row]) -> Spec:
+    axis = {"title": None, "labelLimit": 200, "ticks": False, "domain": False, "labelPadding": 8}
+    return {"field": "line", "type": "nominal", "sort": [row["line"] for row in rows], "axis": axis}
 
 
-def _ranks_across(field: str, worst: int) -> Any:
-    ticks = {"values": list(range(1, worst + 1))} if worst <= 15 else {"tickMinStep": 1, "tickCount": 6}
+def _ranks_across(field: str, worst: int) -> Spec:
+    ticks: Spec = {"values": list(range(1, worst + 1))} if worst <= 15 else {"tickMinStep": 1, "tickCount": 6}
     scale = {"domain": [0.5, worst + 0.5], "nice": False, "zero": False}
-    return alt.X(f"{field}:Q", scale=scale, axis={"title": "Rank", "format": ",d", **ticks})
+    return {"field": field, "type": "quantitative", "scale": scale, "axis": {"title": "Rank", "format": ",d", **ticks}}
 
 
 def rank_intervals(lines: list[Row], k: int) -> Spec:
+    import altair as alt
+
     rows = [
         {"line": _name(line), "rank": line["rank"], "from": line["rank_low"], "to": line["rank_high"]} for line in lines
     ]
@@ -49,6 +51,8 @@ def rank_intervals(lines: list[Row], k: int) -> Spec:
 
 def moves(lines: list[Row], title: str) -> Spec:
     """Each line's place by RPN, and by the method."""
+    import altair as alt
+
     rows = [
         {"line": _name(line), "from": line["ranks"]["rpn"], "to": line["ranks"]["rpn"] - line["move"]} for line in lines
     ]
@@ -86,6 +90,8 @@ def _apart(points: list[Row], share: float = 0.06) -> list[Row]:
 
 
 def prominence_and_relation(causes: list[Row], modes: list[Row]) -> Spec:
+    import altair as alt
+
     kinds = ["Cause", "Failure mode"]
     points = [
         {
@@ -121,6 +127,8 @@ def prominence_and_relation(causes: list[Row], modes: list[Row]) -> Spec:
 
 def memberships(corners: dict[str, list[float | None]]) -> Spec:
     """The editor's script replaces the data called "corners" as the numbers are typed."""
+    import altair as alt
+
     points = [
         {"term": term, "corner": corner, "rating": rating, "membership": int(corner in (1, 2))}
         for term, ratings in corners.items()

@@ -34,7 +34,7 @@ class Drawing:
 
 
 def _with_room(ranked: list[int], lines: list[Edge], links: list[Edge]) -> tuple[list[int], list[int]]:
-    """The causes and the modes to draw. Each cause gets its first mode before any gets a second."""
+    """The causes and the modes to draw. Each cause gets its worst mode before any gets a second."""
     seen: Counter[int] = Counter()
     place, turns = {node: at for at, node in enumerate(ranked)}, []
     for cause, mode in lines:

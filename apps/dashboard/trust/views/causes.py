@@ -12,7 +12,7 @@ from apps.dashboard.trust.forms import CausesForm
 from apps.projects.access import project_page, render_page
 from apps.projects.models import Member
 
-PAGE_SIZE = 15
+PAGE_SIZE = 12
 
 
 def _page_of(ranked: Causes, number: str | None) -> dict[str, Any]:
