@@ -19,6 +19,7 @@ from apps.worksheets import structure
 from apps.worksheets.fields import LABELS, OWN
 from apps.worksheets.models import SEPARATOR, Line
 from apps.worksheets.selectors import lines_of
+from apps.worksheets.signals import causes_changed
 
 # Any of the fields in `LABELS`, and "extra".
 Draft = Mapping[str, Any]
@@ -93,18 +94,22 @@ def _update(actor: Member, edits: Sequence[tuple[Line, Draft]]) -> int:
             )
     if not changed:
         return 0
-    moves = {}
+    moves, left = {}, []
     targets = structure.resolve(actor.project, [texts for _, texts, _ in changed])
     for (line, texts, _), (mode, cause) in zip(changed, targets, strict=True):
         if mode != line.mode_id:
             moves[line.mode.node] = 2 * mode + 1
         if line.cause and cause and cause != line.cause_id:
             moves[line.cause.node] = 2 * cause
+        if line.cause_id and cause != line.cause_id:
+            left.append((line.pk, line.cause_id, cause))
         own = {name: texts[name] for name in (*OWN, "extra")}
         Line.objects.filter(pk=line.pk).update(mode=mode, cause=cause, version=line.version + 1, **own)
     if moves:
         structure.carry_links(actor.project, moves)
     record_many(actor, (change for _, _, change in changed))
+    if left:
+        causes_changed.send(Line, actor=actor, moves=left)
     return len(changed)
 
 
