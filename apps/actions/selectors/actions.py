@@ -1,14 +1,18 @@
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from django.core.exceptions import PermissionDenied
 from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from apps.actions.models import PENDING, Action
+from apps.core.errors import invalid
 from apps.projects.models import Member, Project
+from apps.projects.selectors import factors_of
 from apps.worksheets.models import Line
 from apps.worksheets.selectors import lines_of
 
+TARGETS = {"target_o": "O", "target_d": "D"}
 # The statuses, and two views across them.
 SHOWN = {
     "pending": "Still to do",
@@ -38,6 +42,26 @@ def actions_on(line: Line) -> QuerySet[Action]:
 def lines_under(action: Action) -> QuerySet[Line]:
     lines = lines_of(action.project)
     return lines.filter(pk=action.line_id) if action.line_id else lines.filter(cause=action.cause_id)
+
+
+def line_for_action(project: Project, line_id: int, *, on_cause: bool) -> Line:
+    if not (line := lines_of(project).filter(pk=line_id).first()):
+        raise invalid("line", f"This project has no line with the id {line_id}.")
+    if on_cause and not line.cause:
+        raise invalid("on_cause", f"{line} has no cause.")
+    return line
+
+
+def read_targets(project: Project, values: Mapping[str, Any]) -> dict[str, float | None]:
+    """Those of `TARGETS` that are among the values, each a number, a level's label or None."""
+    scales, targets = {factor.key: factor.scale for factor in factors_of(project)}, {}
+    for name, key in TARGETS.items():
+        if name in values:
+            try:
+                targets[name] = None if values[name] in (None, "") else scales[key].read(values[name])
+            except ValueError as error:
+                raise invalid(name, str(error)) from None
+    return targets
 
 
 def _overdue() -> Q:
@@ -86,6 +110,16 @@ def with_present_owner(actions: QuerySet[Action]) -> QuerySet[Action]:
 
 def may_update(member: Member, action: Action) -> bool:
     return not member.project.archived_at and (member.is_facilitator or action.owner_id == member.user_id)
+
+
+def require_say(member: Member, action: Action) -> None:
+    if not (member.is_facilitator or action.owner_id == member.user_id):
+        raise PermissionDenied("Only the action's owner, or a facilitator, can change it.")
+
+
+def count_by_project(actions: QuerySet[Action]) -> list[tuple[int, str, int]]:
+    """Each project's id and name, and how many of the actions are its."""
+    return list(actions.order_by("project__name").values_list("project", "project__name").annotate(Count("id")))
 
 
 def lines_per_cause(actions: Sequence[Action]) -> dict[int, int]:

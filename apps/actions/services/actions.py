@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
 from apps.actions.models import Action, Kind, Status
-from apps.actions.selectors.actions import actions_of, may_update
+from apps.actions.selectors.actions import TARGETS, actions_of, line_for_action, read_targets, require_say
 from apps.actions.services.reratings import send_back
 from apps.actions.signals import assigned
 from apps.core import limits
@@ -16,10 +16,7 @@ from apps.history.services import Change, differences, record
 from apps.projects.access import require_facilitator
 from apps.projects.changes import changing, check_version
 from apps.projects.models import Member, Project, Topic
-from apps.projects.selectors import factors_of
-from apps.worksheets.selectors import lines_of
 
-TARGETS = {"target_o": "O", "target_d": "D"}
 # What an owner may change without being a facilitator.
 OWNERS_FIELDS = ("status", "evidence", "due", "completed")
 
@@ -47,18 +44,6 @@ def change_of(action: Action, was: Mapping[str, Any] | None, **more: Any) -> Cha
     # A target would steer an expert who is rating blind.
     topic = Topic.FMEA.value if TARGETS.keys() & after else ""
     return Change(f"action.{kind}", action.pk, str(action), before, after | more, line_id=action.line_id, topic=topic)
-
-
-def read_targets(project: Project, values: Mapping[str, Any]) -> dict[str, float | None]:
-    """Those of `TARGETS` that are among the values, each a number, a level's label or None."""
-    scales, targets = {factor.key: factor.scale for factor in factors_of(project)}, {}
-    for name, key in TARGETS.items():
-        if name in values:
-            try:
-                targets[name] = None if values[name] in (None, "") else scales[key].read(values[name])
-            except ValueError as error:
-                raise invalid(name, str(error)) from None
-    return targets
 
 
 def _owner(action: Action, values: Mapping[str, Any]) -> dict[str, Any]:
@@ -118,10 +103,7 @@ def add_action(*, actor: Member, line_id: int, on_cause: bool = False, **values:
     """On the line, or with `on_cause` on its cause. Takes the fields of `update_action`."""
     require_facilitator(actor)
     with changing(actor, recompute=False):
-        if not (line := lines_of(actor.project).filter(pk=line_id).first()):
-            raise invalid("line", f"This project has no line with the id {line_id}.")
-        if on_cause and not line.cause:
-            raise invalid("on_cause", f"{line} has no cause.")
+        line = line_for_action(actor.project, line_id, on_cause=on_cause)
         action = Action(project=actor.project, number=next_number(actor.project))
         action.line, action.cause = (None, line.cause) if on_cause else (line, None)
         _fill(action, {"description": "", **values})
@@ -139,8 +121,7 @@ def update_action(*, actor: Member, action_id: int, version: int | None = None, 
     """
     with changing(actor, recompute=False):
         action = get_object_or_404(actions_of(actor.project), pk=action_id)
-        if not may_update(actor, action):
-            raise PermissionDenied("Only the action's owner, or a facilitator, can change it.")
+        require_say(actor, action)
         if not actor.is_facilitator and (others := sorted(values.keys() - set(OWNERS_FIELDS))):
             raise PermissionDenied(f"Only a facilitator can change an action's {', '.join(others)}.")
         check_version(action, version, str(action))

@@ -6,6 +6,7 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
 from apps.actions.models import NoActionReason
+from apps.actions.selectors.attention import reasons_of
 from apps.core import limits
 from apps.core.database import in_batches
 from apps.core.errors import clean_text, invalid
@@ -58,7 +59,7 @@ def record_reason(*, actor: Member, line_ids: Sequence[int], reason: str, versio
 def withdraw_reason(*, actor: Member, line_id: int, version: int | None = None) -> None:
     require_facilitator(actor)
     with changing(actor, recompute=False):
-        found = get_object_or_404(NoActionReason, line=line_id, line__project=actor.project, line__archived_at=None)
+        found = get_object_or_404(reasons_of(actor.project), line__pk=line_id)
         check_version(found, version, "The reason")
         before = {"reason": found.reason}
         record(actor, Change("no_action.withdrawn", line_id, str(found.line), before, None, "", line_id, Topic.FMEA))

@@ -1,0 +1,131 @@
+from typing import Any
+
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from apps.actions.api.risk import RankedRiskSerializer, SightedView
+from apps.actions.models import PriorityRule
+from apps.actions.selectors.attention import NEEDS, attention, reasons_of
+from apps.actions.selectors.rule import SCORED_METHODS, rule_of
+from apps.actions.services.reasons import record_reason, withdraw_reason
+from apps.actions.services.rule import update_rule
+from apps.core import limits
+from apps.core.api import IdField, NumberField, expected_version, validated, versioned
+from apps.core.schema import IF_MATCH
+from apps.projects.api.base import ProjectView
+from apps.worksheets.selectors import lines_of
+
+
+class AttentionQuery(serializers.Serializer[Any]):
+    need = serializers.ChoiceField(list(NEEDS), required=False)
+
+
+class AttentionLineSerializer(RankedRiskSerializer):
+    id = serializers.IntegerField()
+    ref = serializers.CharField()
+    failure_mode = serializers.CharField()
+    cause = serializers.CharField()
+    needs = serializers.ListField(child=serializers.ChoiceField(list(NEEDS)))
+    over = serializers.ListField(
+        child=serializers.ChoiceField(["priority", "severity", "score"]),
+        help_text="The rule's conditions that it meets.",
+    )
+
+
+class AttentionStatusSerializer(serializers.Serializer[Any]):
+    complete = serializers.BooleanField(help_text="There are lines, none is listed, and the result is current.")
+    count = serializers.IntegerField()
+    counts = serializers.DictField(child=serializers.IntegerField(), help_text="By need. A line may have several.")
+    revision = serializers.IntegerField(source="freshness.revision")
+    stale = serializers.BooleanField(source="freshness.stale")
+    obstacles = serializers.ListField(
+        child=serializers.CharField(), help_text="Why the rule cannot be applied in full."
+    )
+
+
+class AttentionRuleSerializer(serializers.Serializer[Any]):
+    priority = serializers.ChoiceField(PriorityRule.values, allow_blank=True, help_text="This class or a higher one.")
+    severity = NumberField(allow_null=True)
+    score = NumberField(allow_null=True)
+    score_method = serializers.ChoiceField(list(SCORED_METHODS), allow_blank=True)
+    blind_rerating = serializers.BooleanField(help_text="Whether the round that a finished action opens is blind.")
+    version = serializers.IntegerField(read_only=True)
+
+
+class NoActionReasonSerializer(serializers.Serializer[Any]):
+    line = serializers.IntegerField(source="line_id", read_only=True)
+    reason = serializers.CharField(max_length=limits.FIELD_CHARACTERS)
+    recorded_by = serializers.CharField(source="recorded_by.username", read_only=True)
+    recorded_at = serializers.DateTimeField(read_only=True)
+    version = serializers.IntegerField(read_only=True)
+
+
+class SharedReasonSerializer(serializers.Serializer[Any]):
+    lines = serializers.ListField(child=IdField(), source="line_ids", min_length=1, max_length=limits.LINES_PER_REQUEST)
+    reason = serializers.CharField(max_length=limits.FIELD_CHARACTERS)
+
+
+class AttentionList(SightedView):
+    @extend_schema(parameters=[AttentionQuery], responses=AttentionLineSerializer(many=True))
+    def get(self, request: Request) -> Response:
+        """The lines that need attention, most pressing first. Ask `status/` whether the analysis is complete."""
+        need = validated(AttentionQuery, request.query_params).get("need", "")
+        found = attention(self.member.project)
+        places: Any = found.listed(need)
+        rows = found.rows(list(self.paginate_queryset(places) or []))
+        return self.get_paginated_response(AttentionLineSerializer(rows, many=True).data)
+
+
+class AttentionStatus(SightedView):
+    @extend_schema(responses=AttentionStatusSerializer)
+    def get(self, request: Request) -> Response:
+        return Response(AttentionStatusSerializer(attention(self.member.project)).data)
+
+
+class Rule(ProjectView):
+    @extend_schema(responses=AttentionRuleSerializer)
+    def get(self, request: Request) -> Response:
+        """A line is over the rule if it meets any condition that is set."""
+        rule = rule_of(self.member.project)
+        return versioned(AttentionRuleSerializer(rule).data, rule.version)
+
+    @extend_schema(request=AttentionRuleSerializer, parameters=[IF_MATCH], responses=AttentionRuleSerializer)
+    def patch(self, request: Request) -> Response:
+        values = validated(AttentionRuleSerializer, request.data, partial=True)
+        update_rule(actor=self.member, version=expected_version(request), **values)
+        return self.get(request)
+
+
+class Reasons(SightedView):
+    @extend_schema(responses=NoActionReasonSerializer(many=True))
+    def get(self, request: Request) -> Response:
+        """The recorded reasons for taking no action, in worksheet order."""
+        return self.paged(reasons_of(self.member.project), NoActionReasonSerializer)
+
+    @extend_schema(request=SharedReasonSerializer, responses={204: None})
+    def post(self, request: Request) -> Response:
+        """Records one reason for up to 1,000 lines, all or none. It replaces any that they had."""
+        record_reason(actor=self.member, **validated(SharedReasonSerializer, request.data))
+        return Response(status=204)
+
+
+class ReasonDetail(SightedView):
+    @extend_schema(responses=NoActionReasonSerializer)
+    def get(self, request: Request, line_id: int) -> Response:
+        found = get_object_or_404(reasons_of(self.member.project), line__pk=line_id)
+        return versioned(NoActionReasonSerializer(found).data, found.version)
+
+    @extend_schema(request=NoActionReasonSerializer, parameters=[IF_MATCH], responses=NoActionReasonSerializer)
+    def put(self, request: Request, line_id: int) -> Response:
+        get_object_or_404(lines_of(self.member.project), pk=line_id)
+        reason = validated(NoActionReasonSerializer, request.data)["reason"]
+        record_reason(actor=self.member, line_ids=[line_id], reason=reason, version=expected_version(request))
+        return self.get(request, line_id)
+
+    @extend_schema(parameters=[IF_MATCH], responses={204: None})
+    def delete(self, request: Request, line_id: int) -> Response:
+        withdraw_reason(actor=self.member, line_id=line_id, version=expected_version(request))
+        return Response(status=204)

@@ -1,0 +1,41 @@
+"""Lets the home page and a line's page show actions."""
+
+from typing import Any
+
+from django import template
+
+from apps.actions.models import NoActionReason
+from apps.actions.selectors import actions as selectors
+from apps.actions.selectors.comparisons import comparison_keys, comparisons
+from apps.projects.models import Member, Role
+from apps.projects.selectors import memberships_of
+from apps.worksheets.models import Line
+
+register = template.Library()
+
+MOST_ON_HOME = 8
+MOST_ON_LINE = 50
+
+
+@register.simple_tag
+def home_actions(user: Any) -> list[dict[str, Any]]:
+    """The user's own, and others' overdue ones in the projects that they run or oversee."""
+    memberships = memberships_of(user)
+    mine = selectors.filter_actions(selectors.actions_across(memberships), status="pending", owner=user)
+    overseen = selectors.actions_across(memberships.exclude(role=Role.EXPERT)).exclude(owner=user)
+    groups = []
+    for own, actions in ((True, mine), (False, selectors.filter_actions(overseen, status="overdue"))):
+        if shown := list(selectors.soonest_first(actions)[:MOST_ON_HOME]):
+            projects = selectors.count_by_project(actions)
+            more = sum(count for *_, count in projects) > len(shown)
+            groups.append({"own": own, "actions": shown, "projects": projects if more else []})
+    return groups
+
+
+@register.simple_tag
+def line_actions(member: Member, line: Line) -> dict[str, Any]:
+    found: dict[str, Any] = {"actions": list(selectors.soonest_first(selectors.actions_on(line))[:MOST_ON_LINE])}
+    if not member.blind:
+        found["reason"] = NoActionReason.objects.filter(line=line).select_related("recorded_by").first()
+        found["comparisons"] = comparisons(member.project, comparison_keys(member.project, line=line)[:MOST_ON_LINE])
+    return found

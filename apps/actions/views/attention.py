@@ -1,0 +1,94 @@
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+
+from apps.actions.forms import ReasonForm, RuleForm
+from apps.actions.selectors.actions import actions_of, count_actions
+from apps.actions.selectors.attention import NEEDS, attention, reasons_of
+from apps.actions.selectors.rule import rule_of
+from apps.actions.services.reasons import record_reason, withdraw_reason
+from apps.actions.services.rule import update_rule
+from apps.core import limits
+from apps.core.errors import Conflict
+from apps.core.forms import errors_as_messages, errors_into, posted
+from apps.projects.access import project_page, render_page, require_facilitator, require_sight
+from apps.projects.models import Member
+from apps.worksheets.selectors import lines_of
+
+PAGE_SIZE = 50
+
+
+def _back(request: HttpRequest, member: Member, line_id: int) -> str:
+    origin = request.GET.get("from")
+    if origin == "line":
+        return reverse("line", args=[member.project_id, line_id])
+    return reverse("no-action-reasons" if origin == "reasons" else "attention", args=[member.project_id])
+
+
+@project_page(check=require_sight)
+def attention_list(request: HttpRequest, member: Member) -> HttpResponse:
+    found, need = attention(member.project), request.GET.get("need", "")
+    need = need if need in NEEDS else ""
+    page = Paginator(found.listed(need), PAGE_SIZE).get_page(request.GET.get("page"))
+    context = {
+        "attention": found,
+        "need": need,
+        "needs": [(name, NEEDS[name], count) for name, count in found.counts.items()],
+        "page": page,
+        "rows": found.rows(list(page)),
+        "counts": count_actions(actions_of(member.project)),
+    }
+    return render_page(request, member, "actions/attention.html", context)
+
+
+@project_page(check=require_sight)
+def reason_list(request: HttpRequest, member: Member) -> HttpResponse:
+    page = Paginator(reasons_of(member.project), PAGE_SIZE).get_page(request.GET.get("page"))
+    return render_page(request, member, "actions/reasons.html", {"page": page})
+
+
+@project_page("GET", "POST", check=require_facilitator)
+def give_reason(request: HttpRequest, member: Member) -> HttpResponse:
+    """For the lines named in the query."""
+    asked = [text for text in request.GET.getlist("line") if text.isascii() and text.isdigit() and len(text) < 18]
+    lines = list(lines_of(member.project).filter(pk__in=asked[: limits.LINES_PER_REQUEST]))
+    if not lines:
+        messages.error(request, "Tick the lines that need no action first.")
+        return redirect("attention", member.project_id)
+    held = reasons_of(member.project).filter(line=lines[0]).first() if len(lines) == 1 else None
+    form, back = ReasonForm(posted(request), initial=vars(held) if held else None), _back(request, member, lines[0].pk)
+    if form.is_valid():
+        with errors_into(form):
+            try:
+                record_reason(actor=member, line_ids=[line.pk for line in lines], **form.cleaned_data)
+            except Conflict:
+                form.catch_up(vars(held) if held else {"version": None})
+                raise
+            messages.success(request, "The reason is recorded.")
+            return redirect(back)
+    return render_page(request, member, "actions/reason.html", {"form": form, "lines": lines, "back": back})
+
+
+@project_page("POST", check=require_facilitator)
+def withdraw(request: HttpRequest, member: Member, line_id: int) -> HttpResponse:
+    with errors_as_messages(request):
+        withdraw_reason(actor=member, line_id=line_id)
+        messages.success(request, "The reason is withdrawn.")
+    return redirect(_back(request, member, line_id))
+
+
+@project_page("GET", "POST", check=require_facilitator)
+def rule(request: HttpRequest, member: Member) -> HttpResponse:
+    form = RuleForm(posted(request), project=member.project, initial=dict(vars(rule_of(member.project))))
+    if form.is_valid():
+        with errors_into(form):
+            try:
+                update_rule(actor=member, **{"priority": "", **form.cleaned_data})
+            except Conflict:
+                form.catch_up(form.initial)
+                raise
+            messages.success(request, "Saved.")
+            return redirect("attention-rule", member.project_id)
+    return render_page(request, member, "actions/rule.html", {"form": form})

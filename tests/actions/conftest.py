@@ -1,0 +1,17 @@
+import pytest
+
+from apps.worksheets.services import save_lines
+
+
+@pytest.fixture
+def lines(team):
+    """Four complete lines, rated in a closed round. The first two share a cause, and are over the default rule."""
+    causes = ["Worn seal", "Worn seal", "Loose bolt", ""]
+    drafts = [
+        {"failure_mode": mode, "cause": cause, "effect": "Pump stops", "detection": "Inspection"}
+        for mode, cause in zip(["Leak", "Air drawn in", "Rattle", "Scratch"], causes, strict=True)
+    ]
+    ids = save_lines(actor=team.facilitator, drafts=drafts).ids
+    team.rate("expert", dict(zip(ids, [(8, 7, 6), (9, 2, 2), (5, 4, 4), (2, 2, 2)], strict=True)))
+    team.close_rounds()
+    return ids
