@@ -117,7 +117,12 @@ def test_lists_find_mine_the_overdue_and_those_of_a_line(team, lines):
     add(team, lines[0], owner="expert", due=today)
     add(team, lines[0], on_cause=True, due=today - timedelta(1), description="Change supplier")
     add(team, lines[2], status="cancelled", due=today - timedelta(1))
-    for query, numbers in [("mine=true", [1]), ("status=overdue", [2]), (f"line={lines[1]}", [2]), ("search=rattle", [3])]:
+    for query, numbers in [
+        ("mine=true", [1]),
+        ("status=overdue", [2]),
+        (f"line={lines[1]}", [2]),
+        ("search=rattle", [3]),
+    ]:
         assert [found["number"] for found in api.get(f"actions/?{query}").json()["results"]] == numbers
     assert [found["number"] for found in api.get("/api/v1/actions/").json()["results"]] == [2, 1, 3]
     assert team.api("outsider").get("/api/v1/actions/").json()["count"] == 0

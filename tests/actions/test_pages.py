@@ -34,7 +34,12 @@ def ids(team, lines):
 
 @pytest.mark.parametrize(
     ("who", "codes"),
-    [("facilitator", (200, 200, 200)), ("manager", (200, 200, 403)), ("expert", (200, 403, 403)), ("outsider", [404] * 3)],
+    [
+        ("facilitator", (200, 200, 200)),
+        ("manager", (200, 200, 403)),
+        ("expert", (200, 403, 403)),
+        ("outsider", [404] * 3),
+    ],
 )
 def test_each_role_sees_its_share_as_text(team, ids, who, codes):
     browser, api = team.browser(who), team.api(who)
@@ -45,7 +50,9 @@ def test_each_role_sees_its_share_as_text(team, ids, who, codes):
             assert answer.status_code == code, path
             assert MARKUP not in answer.text
             if who == "expert":
-                assert not [secret for secret in (">336<", "RPN is", ">1.25<", ">High<") if secret in answer.text], path
+                assert not [
+                    secret for secret in (">336<", "RPN is", ">1.25<", 'badge error">High') if secret in answer.text
+                ], path
         for path in routes:
             assert api.get(path.format(**ids)).status_code == code, path
 

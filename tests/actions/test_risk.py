@@ -83,7 +83,10 @@ def test_a_point_is_kept_only_when_the_risk_moves(team, lines):
     team.rate("expert", {lines[0]: (8, 2, 3)})
     team.close_rounds()
     points = team.api("manager").get("risk/over-time/").json()["results"]
-    assert [(point["high"], point["total_rpn"], point["highest_rpn"]) for point in points] == [(1, 460, 336), (0, 172, 80)]
+    assert [(point["high"], point["total_rpn"], point["highest_rpn"]) for point in points] == [
+        (1, 460, 336),
+        (0, 172, 80),
+    ]
 
 
 def test_a_burst_of_ratings_does_not_crowd_out_the_past(team, lines, monkeypatch):
