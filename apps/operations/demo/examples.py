@@ -6,6 +6,8 @@ from django.utils import timezone
 
 from apps.actions.models import Kind, Status
 from apps.actions.services.actions import add_action
+from apps.baselines import services as baselines
+from apps.baselines.models import Status as Verdict
 from apps.operations.demo.accounts import username
 from apps.projects.models import Member, Role
 from apps.worksheets.selectors import lines_of
@@ -13,7 +15,16 @@ from apps.worksheets.selectors import lines_of
 MARK = "Example, not from the paper:"
 
 
-def add_actions(actor: Member) -> None:
+def follow_up(actor: Member) -> None:
+    """An approved baseline, some actions, and a second baseline that waits for the manager."""
+    first = baselines.freeze(actor=actor, name="As rated (example)", note=f"{MARK} the ranking before any action.")
+    manager = actor.project.members.get(role=Role.MANAGER)
+    baselines.decide(actor=manager, baseline_id=first.pk, status=Verdict.APPROVED, comment=f"{MARK} plan the actions.")
+    _add_actions(actor)
+    baselines.freeze(actor=actor, name="Action plan (example)", note=f"{MARK} actions on the four highest lines.")
+
+
+def _add_actions(actor: Member) -> None:
     """None is done, since that would open a blind round and hide the results from the expert."""
     lines, today = dict(lines_of(actor.project).values_list("ref", "id")), timezone.localdate()
     add_action(

@@ -6,6 +6,7 @@ from django.db import transaction
 
 from apps.accounts.models import User
 from apps.computation.services import update_ranking_settings
+from apps.exchange.importing.options import Options
 from apps.exchange.services import import_file
 from apps.operations.demo import accounts, cases, examples
 from apps.projects.models import Member, Role, Topic
@@ -24,7 +25,7 @@ def load() -> None:
         return
     users = accounts.create()
 
-    examples.add_actions(_published(users, cases.CSTN))
+    examples.follow_up(_published(users, cases.CSTN))
     _published(users, cases.IPM)
     _published(users, cases.METRO_DOOR)
     add_silane_diagram(_published(users, cases.SILANE), json.loads((cases.FOLDER / "silane-diagram.json").read_bytes()))
@@ -50,7 +51,7 @@ def _project(users: Users, case: cases.Case) -> Member:
 
 def _imported(users: Users, case: cases.Case) -> Member:
     actor = _project(users, case)
-    import_file(actor=actor, data=case.read(), name=case.file)
+    import_file(actor=actor, data=case.read(), name=case.file, options=Options(seat="The paper's team"))
     update_ranking_settings(actor=actor, method=case.method)
     return actor
 
