@@ -59,6 +59,8 @@ def run_processes(listener: socket.socket, count: int) -> None:
         "worker_class": "gthread",
         "threads": THREADS,
         "timeout": 120,
+        # Longer than a proxy's or a client's pause, or their next request would meet a connection that is closing.
+        "keepalive": 75,
         "graceful_timeout": 8,
         "preload_app": True,
         "loglevel": "warning",
