@@ -1,0 +1,104 @@
+"""The part of the form that tells of actions. Each action of a line takes a row."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from apps.actions.selectors.records import sheet_rows
+from apps.baselines.content import Content
+from apps.computation.engines.action_priority import CLASSES, action_priority
+from apps.computation.engines.rpn import rpn
+from apps.exchange.exports.columns import factor_heading, marked_priority, rating_style
+from apps.exchange.exports.table import Cell, Column
+from apps.exchange.reading.roles import Role
+
+
+@dataclass(frozen=True)
+class ActionRow:
+    texts: dict[str, str]  # by the reader's roles
+    revised: dict[str, float]  # by factor key
+    # The panel's values when the action was finished, where the panel has rated the line again since.
+    before: dict[str, float | None]
+
+
+def action_rows(content: Content) -> dict[int, list[ActionRow]]:
+    records = content.actions
+    rows = sheet_rows(records)
+    # `sheet_rows` hands on each action's own texts, which tells whose row it is.
+    action_of = {id(action["texts"]): action["id"] for action in records["actions"]}
+    before = {(found["line_id"], found["action_id"]): found["before"] for found in records["revised"]}
+    return {
+        line: [
+            ActionRow(texts, revised, before.get((pk, action_of.get(id(texts)))) or {}) for texts, revised in rows[pk]
+        ]
+        for line, pk in enumerate(content.lines.ids.tolist())
+        if pk in rows
+    }
+
+
+def values_text(values: dict[str, float | None]) -> str:
+    """ "S 8, O 4.5, D 3" """
+    return ", ".join(f"{key} {round(value, 2):g}" for key, value in values.items() if value is not None)
+
+
+def _text(role: str, heading: str, width: float) -> Column:
+    return Column(heading, lambda row: row.texts.get(role), width, Role(role), of_detail=True)
+
+
+def _date(role: str, heading: str) -> Column:
+    def cell(row: ActionRow) -> Cell:
+        text = row.texts.get(role, "")
+        with suppress(ValueError):
+            # Excel has no dates before 1900, and miscounts that year.
+            if (day := date.fromisoformat(text)).year > 1900 and day.isoformat() == text:
+                return day
+        return text
+
+    return Column(heading, cell, 11.5, Role(role), "date", of_detail=True)
+
+
+def action_columns(content: Content, rows: dict[int, list[ActionRow]], *, classic: bool) -> list[Column]:
+    """Each layout has its own columns for the action, and the other's where some action needs them."""
+    all_rows = [row for some in rows.values() for row in some]
+    used = {role for row in all_rows for role in row.texts}
+    used |= {"action"} if classic and not all_rows else set() if classic else {"prevention_action", "detection_action"}
+    kinds = {
+        "action": "Recommended action",
+        "prevention_action": "Prevention action",
+        "detection_action": "Detection action",
+    }
+    columns = [
+        *(_text(role, heading, 26) for role, heading in kinds.items() if role in used),
+        _text("owner", "Responsible", 14),
+        _date("due", "Target date"),
+        _text("status", "Status", 11),
+        _text("evidence", "Action taken, with evidence", 24),
+        _date("completed", "Completion date"),
+    ]
+    if any(row.before for row in all_rows):
+
+        def before(row: ActionRow) -> str:
+            return values_text({factor.key: row.before.get(factor.key) for factor in content.factors})
+
+        columns.append(Column("Before action", before, 14, of_detail=True))
+    return columns
+
+
+def revised_columns(content: Content, *, by_priority: bool) -> list[Column]:
+    keys = [factor.key for factor in content.factors]
+
+    def rating(index: int) -> Column:
+        factor = content.factors[index]
+        heading, role = f"New {factor_heading(factor)}", Role("revised", factor.key)
+        return Column(heading, lambda row: row.revised.get(factor.key), 5, role, rating_style(factor), of_detail=True)
+
+    def figure(row: ActionRow) -> Cell:
+        if not row.revised.keys() >= set(keys):
+            return None
+        values = np.array([[row.revised[key] for key in keys]])
+        return marked_priority(CLASSES[action_priority(values)[0]]) if by_priority else float(rpn(values)[0])
+
+    heading, width = ("New AP", 5) if by_priority else ("New RPN", 2 * len(keys))
+    return [*map(rating, range(len(keys))), Column(heading, figure, width, style="0", of_detail=True)]

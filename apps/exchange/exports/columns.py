@@ -1,0 +1,155 @@
+"""The columns that several tables share: a line's texts, the panel's values and figures, and what one seat said."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from django.core.exceptions import ValidationError
+
+from apps.baselines.content import Content, Factor
+from apps.baselines.results import PRIORITIES, FrozenRanking, Results
+from apps.exchange.exports.table import Cell, Column, Marked
+from apps.exchange.reading.roles import IGNORE, Role, join_path
+from apps.worksheets.fields import LABELS
+from apps.worksheets.models import SEPARATOR
+
+_WIDTHS = {"ref": 12, "item": 20, "function": 22, "characteristic": 14}
+_ROLES = {"prevention": "prevention_controls", "detection": "detection_controls"}
+_TONES = {"H": "danger", "M": "warning"}
+
+
+def results_of(content: Content) -> Results:
+    if content.results is None:
+        raise TypeError("This content is narrowed to a blind round, and has no results to export.")
+    return content.results
+
+
+def shown_ranking(content: Content) -> tuple[FrozenRanking, str]:
+    """By the project's method; where that cannot rank the lines, by RPN, with a sentence that says so."""
+    try:
+        return results_of(content).ranking(), ""
+    except ValidationError as obstacle:
+        why = " ".join(obstacle.messages)
+        return results_of(content).ranking("rpn"), f"Ranked by RPN, since the project's method does not fit: {why}"
+
+
+def text_column(content: Content, name: str, heading: str = "", *, imported: bool = True) -> Column:
+    texts = content.lines.columns[name]
+    if name == "item":
+        paths = {path: join_path(path.split(SEPARATOR)) for path in set(texts)}
+        texts = [paths[path] for path in texts]
+    role = Role(_ROLES.get(name, name)) if imported else IGNORE
+    return Column(heading or LABELS[name], texts.__getitem__, _WIDTHS.get(name, 28), role)
+
+
+def naming_columns(content: Content) -> list[Column]:
+    """What tells a line on a sheet other than the form. An import goes by the reference alone."""
+    return [text_column(content, name, imported=name == "ref") for name in ("ref", "item", "failure_mode", "cause")]
+
+
+def kept_columns(content: Content) -> list[Column]:
+    extra = content.lines.extra
+
+    def column(heading: str) -> Column:
+        def cell(line: int) -> str:
+            return "\n".join(text for name, text in extra.get(line, ()) if name == heading)
+
+        return Column(heading, cell, 24, Role("keep", heading), group="Other columns")
+
+    return [column(heading) for heading in dict.fromkeys(name for kept in extra.values() for name, _ in kept)]
+
+
+def factor_heading(factor: Factor) -> str:
+    return factor.key if factor.key in ("S", "O", "D") else factor.name
+
+
+def rating_style(factor: Factor) -> str:
+    """Forms show whole numbers, whose product is the RPN. The cell itself holds the unrounded value."""
+    return "0" if all(float(value).is_integer() for value in factor.scale.values) else "0.0#"
+
+
+def pooled_column(content: Content, index: int, kind: str = "ignore", style: str = "") -> Column:
+    results, factor = results_of(content), content.factors[index]
+    # A weighted mean of ratings at an end of the scale can land a rounding error beyond it.
+    values = np.clip(results.pooled.values[:, index], factor.scale.lowest, factor.scale.highest)
+
+    def cell(line: int) -> Cell:
+        if (value := float(values[line])) != value:
+            return None
+        return Marked(value, "danger") if index == 0 and results.severe[line] else value
+
+    heading, role = factor_heading(factor), IGNORE if kind == "ignore" else Role(kind, factor.key)
+    return Column(heading, cell, 6 if style else 5, role, style or rating_style(factor))
+
+
+def marked_priority(letter: str) -> Cell:
+    return Marked(letter, _TONES[letter]) if letter in _TONES else letter
+
+
+def priority_column(content: Content) -> Column:
+    priorities = results_of(content).priorities
+    cells = [*map(marked_priority, PRIORITIES), None]
+    return Column("AP", lambda line: cells[priorities[line]], 5, style="centred")
+
+
+def rpn_column(content: Content) -> Column:
+    rpn = results_of(content).rpn
+    rated = results_of(content).pooled.rated
+    return Column("RPN", lambda line: float(rpn[line]) if rated[line] else None, 2 * len(content.factors), style="0")
+
+
+def rank_column(ranking: FrozenRanking) -> Column:
+    unrated = Marked("Unrated", "warning")
+    return Column("Rank", lambda line: int(ranking.ranks[line]) or unrated, 9, style="0")
+
+
+def score_column(ranking: FrozenRanking) -> Column:
+    style = f"0.{'0' * ranking.method.places}".rstrip(".")
+    return Column("Score", lambda line: float(ranking.scores[line]) if ranking.ranks[line] else None, 9, style=style)
+
+
+def seat_columns(content: Content, seat: int, suffix: str = "") -> list[Column]:
+    """Its ratings, and its reasons for each factor on which it gave any."""
+    said, name = content.ratings[seat], content.seats[seat].name
+
+    def rating(index: int, factor: Factor) -> Column:
+        def cell(line: int) -> Cell:
+            if (value := float(said.values[line, index])) != value:
+                return None
+            if ends := said.ranges.get((line, index)):
+                return "({:.15g}, {:.15g}, {:.15g})".format(ends[0], value, ends[1])
+            return value
+
+        width = 11 if said.ranges else 6
+        return Column(factor_heading(factor) + suffix, cell, width, Role("rating", factor.key, name), "General")
+
+    ratings = [rating(index, factor) for index, factor in enumerate(content.factors)]
+    return ratings + _reason_columns(content.factors, said.comments, name, suffix)
+
+
+def agreed_columns(content: Content, suffix: str = "") -> list[Column]:
+    values = {(found.line, found.factor): found.value for found in content.agreed}
+    reasons = {(found.line, found.factor): found.reason for found in content.agreed}
+
+    def column(index: int, factor: Factor) -> Column:
+        heading, role = factor_heading(factor) + suffix, Role("agreed", factor.key)
+        return Column(heading, lambda line: values.get((line, index)), 6, role, "General")
+
+    columns = [column(index, factor) for index, factor in enumerate(content.factors)]
+    return columns + _reason_columns(content.factors, reasons, "", suffix)
+
+
+def _reason_columns(factors: Sequence[Factor], reasons: dict[Any, str], seat: str, suffix: str) -> list[Column]:
+    def column(index: int) -> Column:
+        heading, role = (
+            f"Reason for {factor_heading(factors[index])}{suffix}",
+            Role("comment", factors[index].key, seat),
+        )
+        return Column(heading, lambda line: reasons.get((line, index)), 34, role)
+
+    return [column(index) for index in sorted({index for _, index in reasons})]
+
+
+def has_whole_panel(content: Content) -> bool:
+    """Whether the reader may have every seat's ratings, from which an import can pool the values again."""
+    return len(content.ratings) == len(content.seats)

@@ -1,0 +1,45 @@
+"""What an export declares of itself, so that importing it takes no guess."""
+
+import json
+from collections.abc import Sequence
+
+from apps.baselines.content import Content, Node
+from apps.exchange.exports.columns import has_whole_panel
+from apps.exchange.exports.table import Table
+from apps.exchange.reading.declaration import Declaration
+from apps.exchange.reading.results import Factor
+
+_CELL_CHARACTERS = 32_767
+
+
+def declare(content: Content, tables: Sequence[Table], purpose: str) -> Declaration:
+    """Of the scales, and of those tables' columns. The first table has the lines."""
+    return Declaration(
+        settings={"purpose": purpose, "scale": content.project.scale},
+        factors=[Factor(factor.key, factor.name, factor.scale) for factor in content.factors],
+        columns={table.name: [(column.heading, column.role) for column in table.columns] for table in tables},
+    )
+
+
+def declare_project(content: Content, tables: Sequence[Table]) -> Declaration:
+    declaration, settings = declare(content, tables, "export"), content.settings
+    declaration.settings |= {name: str(getattr(settings, name)) for name in ("method", "alpha", "operator", "top_k")}
+    system = json.dumps(settings.fuzzy_system, separators=(",", ":"))
+    if settings.fuzzy_system and len(system) <= _CELL_CHARACTERS:
+        declaration.settings["fuzzy_system"] = system
+    if has_whole_panel(content):
+        declaration.seats = {seat.name: seat.weight for seat in content.seats}
+    declaration.links = _links(content)
+    return declaration
+
+
+def _links(content: Content) -> list[tuple[str, ...]]:
+    """Each end is named by the reference of a line that has it."""
+    texts, refs = content.lines.columns, {}
+    for line, ref in enumerate(texts["ref"] if content.links else ()):
+        refs[Node("cause", texts["cause"][line])] = ref
+        refs[Node("mode", texts["failure_mode"][line], texts["item"][line], texts["function"][line])] = ref
+    return [
+        (link.source.kind, refs[link.source], link.target.kind, refs[link.target], link.strength)
+        for link in content.links
+    ]

@@ -1,0 +1,53 @@
+"""What the ranking rests on: the method and its settings, the panel, and the revision."""
+
+from apps.baselines.content import Content
+from apps.computation.engines.ranking import Ranking
+from apps.exchange.exports import provenance
+from apps.exchange.exports.columns import results_of
+from apps.exchange.exports.report import blocks
+from apps.exchange.exports.report.blocks import Block, counted
+
+
+def method(content: Content, ranking: Ranking) -> list[Block]:
+    settings, chosen = content.settings, ranking.method
+    scales = [
+        f"{factor.name} ({factor.key}), {factor.scale.lowest:g} to {factor.scale.highest:g}"
+        for factor in content.factors
+    ]
+    agreed = f" In its place, the team agreed {counted(len(content.agreed), 'value')}." if content.agreed else ""
+    system = "The project's own" if settings.fuzzy_system else "Built in"
+    pairs = [
+        ("Method", f"{chosen.title}. {chosen.explanation}"),
+        ("α", f"{ranking.alpha:g}" if chosen.has_alpha else ""),
+        ("Operator", settings.operator.replace("-", " ").capitalize() if chosen.by_cause else ""),
+        ("Links", f"{len(content.links):,} between causes and failure modes" if chosen.by_cause else ""),
+        ("Fuzzy rules", system if chosen.name == "fuzzy-rpn" else ""),
+        ("Size of the top", str(settings.top_k)),
+        ("Factors", "; ".join(scales)),
+        ("Panel's value", f"The weighted mean of the seats that rated.{agreed}"),
+    ]
+    return [blocks.heading("Method and settings"), blocks.facts(pairs)]
+
+
+def panel(content: Content) -> list[Block]:
+    cells, firmness = len(content.lines) * len(content.factors), results_of(content).firmness
+    seats = (
+        [seat.name, f"{seat.weight:g}" if seat.weight else "Not counted", f"{seat.rated or 0:,} of {cells:,}"]
+        for seat in content.seats
+    )
+    alphas = zip(content.factors, firmness.agreement if firmness else (), strict=False)
+    agreement = ", ".join(f"{factor.name} {alpha:.2f}" for factor, alpha in alphas if alpha is not None)
+    blind, rounds = sum(found.blind for found in content.rounds), len(content.rounds)
+    pairs = [
+        ("Agreement", agreement and f"{agreement}. Krippendorff's ordinal alpha: 1 is full agreement, 0 is chance."),
+        ("Rounds", f"{rounds}, of which {blind} blind. {provenance.open_rounds(content)}"),
+        ("Anonymity", "Only facilitators know who gave which rating." if content.project.anonymous else ""),
+    ]
+    table = blocks.table([("Seat", "wide"), ("Weight", "number"), ("Ratings given", "number")], seats)
+    return [blocks.heading("Panel"), *([table] if content.seats else []), blocks.facts(pairs)]
+
+
+def revision(content: Content) -> Block:
+    stamp = content.baseline
+    remarks = [("Note", stamp.note), ("Manager's comment", stamp.comment)] if stamp else []
+    return blocks.facts([*provenance.facts(content), *remarks])

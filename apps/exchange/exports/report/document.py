@@ -1,0 +1,73 @@
+"""The report's first page, and the order of the rest."""
+
+from typing import Any
+
+from apps.actions.models import PENDING
+from apps.baselines.content import Content
+from apps.baselines.results import PRIORITIES
+from apps.computation.engines.ranking import Ranking
+from apps.exchange.exports import provenance
+from apps.exchange.exports.columns import shown_ranking
+from apps.exchange.exports.report import actions, basis, blocks, figures, firmness, risks
+from apps.exchange.exports.report.blocks import Block, clip, counted
+
+
+def _tallies(content: Content, ranking: Ranking) -> Block:
+    listed, high = content.actions["actions"], int((ranking.priorities == PRIORITIES.index("H")).sum())
+    tallies = [
+        ("Lines", len(content.lines), False),
+        *([("High priority", high, True)] if ranking.pooled.one_to_ten else []),
+        ("Severe", int(ranking.severe.sum()), True),
+        ("Unrated", len(ranking.unrated), True),
+        ("Open actions", sum(action["status"] in PENDING for action in listed), False),
+        ("Overdue", sum(actions.is_overdue(content, action) for action in listed), True),
+    ]
+    return {
+        "kind": "tallies",
+        "tallies": [{"label": label, "count": f"{n:,}", "alarming": bad and n > 0} for label, n, bad in tallies],
+    }
+
+
+def _findings(content: Content, ranking: Ranking, caution: str) -> list[str]:
+    found, handled = [caution], risks.handling(content)
+    if len(ranking.order):
+        first, tied = content.lines.texts(int(ranking.order[0])), int((ranking.ranks == 1).sum()) - 1
+        cause = f" ({clip(first['cause'], 120)})" if first["cause"] else ""
+        found.append(
+            f"By {provenance.method_text(ranking)}, the highest risk is line {first['ref']}: "
+            f"{clip(first['failure_mode'], 120)}{cause}." + (f" It ties with {counted(tied, 'other')}." if tied else "")
+        )
+    found += firmness.findings(content, ranking)
+    if bare := sum(pk not in handled for pk in content.lines.ids[ranking.severe].tolist()):
+        have = "has" if bare == 1 else "have"
+        found.append(f"{counted(bare, 'severe line')} {have} neither an action nor a recorded reason for none.")
+    if unrated := len(ranking.unrated):
+        found.append(f"The ranking leaves out {counted(unrated, 'unrated line')}, whose risk is unknown.")
+    return [*found, provenance.open_rounds(content)]
+
+
+def document(content: Content) -> dict[str, Any]:
+    ranking, caution = shown_ranking(content)
+    return {
+        "title": clip(content.project.name),
+        "short_title": clip(content.project.name, 50),
+        "description": clip(content.project.description, 600),
+        "edition": provenance.edition(content),
+        "standing": provenance.standing(content),
+        "status": content.baseline.status if content.baseline else "working",
+        "warning": "",
+        "blocks": [
+            basis.revision(content),
+            _tallies(content, ranking),
+            blocks.bullets(_findings(content, ranking, caution)),
+            *risks.top_risks(content, ranking),
+            *figures.overview(content, ranking),
+            *risks.severe_lines(content, ranking),
+            *risks.unrated_lines(content, ranking),
+            *firmness.section(content, ranking),
+            *figures.against_alpha(content, ranking),
+            *actions.section(content),
+            *basis.method(content, ranking),
+            *basis.panel(content),
+        ],
+    }

@@ -1,0 +1,104 @@
+"""What to fix first, and the lines that no ranking may hide."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from apps.actions.models import PENDING, Status
+from apps.baselines.content import Content
+from apps.computation.engines.ranking import Ranking, severe_from
+from apps.exchange.exports.report import blocks
+from apps.exchange.exports.report.blocks import MOST_ROWS, Block, Cell, cell, counted
+
+FEWEST_SHOWN = 10
+_TONES = {"H": "danger", "M": "warning"}
+
+
+def top_lines(content: Content, ranking: Ranking) -> list[int]:
+    """The project's top, or ten lines if that is more. A tie is never split."""
+    ranks = ranking.ranks[ranking.order]
+    last = max(content.settings.top_k, ranks[:FEWEST_SHOWN].max(initial=0))
+    return list(ranking.order[ranks <= last].tolist())
+
+
+def handling(content: Content) -> dict[int, str]:
+    """By line id, what is being done about it."""
+    found = {reason["line_id"]: "No action" for reason in content.actions["reasons"]}
+    for statuses, word in (((Status.DONE,), "Done"), (PENDING, "Open")):
+        for action in content.actions["actions"]:
+            found |= dict.fromkeys(action["line_ids"] if action["status"] in statuses else (), word)
+    return found
+
+
+def _ranked_table(content: Content, ranking: Ranking, lines: Sequence[int]) -> list[Block]:
+    handled, keys = handling(content), [factor.key for factor in content.factors]
+    has_priority = ranking.pooled.one_to_ten
+    # The score of these two is the RPN again, or only a key to sort by.
+    has_score = ranking.method.name not in ("rpn", "action-priority")
+
+    def row(line: int) -> list[Cell | str]:
+        figures, texts = ranking.figures(line), content.lines.texts(line)
+        values = ["–" if value is None else f"{round(value, 2):g}" for value in figures["pooled"].values()]
+        priority = figures["action_priority"] or "–"
+        score = "–" if figures["score"] is None else f"{figures['score']:.{ranking.method.places}f}"
+        return [
+            cell(f"{figures['rank']:,}" if figures["rank"] else "–", tone="strong"),
+            texts["ref"],
+            cell(texts["failure_mode"], " · ".join(filter(None, [texts["item"], texts["cause"]]))),
+            cell(values[0], tone="danger" if figures["severe"] else ""),
+            *values[1:3],
+            *(["; ".join(map(" ".join, zip(keys[3:], values[3:], strict=True)))] if keys[3:] else []),
+            *([score] if has_score else []),
+            "–" if figures["rpn"] is None else f"{figures['rpn']:,}",
+            *([cell(priority, tone=_TONES.get(priority, ""))] if has_priority else []),
+            handled.get(texts["id"], "–"),
+        ]
+
+    columns = [
+        *(("Rank", "number"), ("Ref", "ref"), ("Failure mode, item and cause", "wide")),
+        *((key, "number") for key in keys[:3]),
+        *([("Other factors", "ref")] if keys[3:] else []),
+        *([("Score", "number")] if has_score else []),
+        ("RPN", "number"),
+        *([("AP", "mark")] if has_priority else []),
+        ("Action", "mark"),
+    ]
+    return [blocks.table(columns, map(row, lines[:MOST_ROWS])), *blocks.the_rest(content, lines)]
+
+
+def top_risks(content: Content, ranking: Ranking) -> list[Block]:
+    if not (lines := top_lines(content, ranking)):
+        return [blocks.heading("Top risks"), blocks.paragraph("No line is rated in full, so there is no ranking yet.")]
+    key = "S, O and D are the panel's severity, occurrence and detection. A severe S is boxed. RPN "
+    key += "and Action Priority (AP: high, medium, low) come" if ranking.pooled.one_to_ten else "comes"
+    key += " from the rounded values."
+    key += " This method ranks causes: a line has its cause's rank." if ranking.method.by_cause else ""
+    return [blocks.heading("Top risks"), *_ranked_table(content, ranking, lines), blocks.paragraph(key, quiet=True)]
+
+
+def severe_lines(content: Content, ranking: Ranking) -> list[Block]:
+    lines = [line for line in (*ranking.order.tolist(), *ranking.unrated.tolist()) if ranking.severe[line]]
+    rule = f"a severity that rounds to {severe_from(content.factors[0].scale.highest)} or more"
+    if not lines:
+        return [blocks.heading("Severe lines"), blocks.paragraph(f"No line whose severity is rated has {rule}.")]
+    lead = f"{counted(len(lines), 'line')} with {rule}. Such a line needs a look whatever its rank."
+    return [blocks.heading("Severe lines"), blocks.paragraph(lead), *_ranked_table(content, ranking, lines)]
+
+
+def unrated_lines(content: Content, ranking: Ranking) -> list[Block]:
+    if not (lines := ranking.unrated.tolist()):
+        return []
+    rows = (
+        [
+            content.lines.columns["ref"][line],
+            blocks.line_cell(content, line),
+            ", ".join(content.factors[index].name for index in np.flatnonzero(np.isnan(ranking.pooled.values[line]))),
+        ]
+        for line in lines[:MOST_ROWS]
+    )
+    return [
+        blocks.heading("Unrated lines"),
+        blocks.paragraph(f"{counted(len(lines), 'line')} with a rating missing. Their risk is unknown, not low."),
+        blocks.table([("Ref", "ref"), ("Failure mode and cause", "wide"), ("Not rated", "text")], rows),
+        *blocks.the_rest(content, lines),
+    ]

@@ -1,0 +1,93 @@
+import pytest
+import typst
+
+from apps.computation.engines.registry import METHODS
+from apps.computation.services import update_ranking_settings
+from apps.exchange.exports.files import REPORT, WARNING_HEADER
+from apps.exchange.exports.report import blocks, risks, typesetting
+from apps.projects.services.factors import add_factor
+from apps.projects.services.projects import update_project
+from apps.worksheets.services import save_lines
+from tests.exchange.exports.fetching import body, fetch, pdf_text
+
+
+def between(text, start, end):
+    return text.partition(start)[2].partition(end)[0]
+
+
+def test_it_tells_of_risks_actions_method_and_panel(team, acted):
+    text = pdf_text(fetch(team.manager, REPORT))
+    assert "the highest risk is line 1: Mode 1 (Cause 1)" in text
+    assert "1 severe line has neither an action nor a recorded reason" in text
+    assert "Mode 4 Cause 4 Occurrence, Detection" in between(text, "Unrated lines", "How firm")
+    actions = between(text, "Actions No.", "Method and settings")
+    for expected in ("Add a sensor", "4 Mar 2020 Overdue", "Trial 14", "S 8, O 7, D 7 S 8, O 2, D 3", "Ruled out"):
+        assert expected in actions
+    assert "With ratings from 2 seats, nothing can be said" in text
+    assert "second-expert 1 6 of 12" in text
+    assert "Working copy" in text
+
+
+def test_severe_and_unrated_lines_are_all_named_however_many(team, monkeypatch):
+    for module in (blocks, risks):
+        monkeypatch.setattr(module, "MOST_ROWS", 2)
+    ids = team.add_lines(20)
+    team.rate("expert", dict.fromkeys(ids[:12], (8, 8, 8)) | dict.fromkeys(ids[12:16], (9, 1, 1)))
+    text = pdf_text(fetch(team.manager, REPORT))
+    severe, unrated = between(text, "Severe lines", "Unrated lines"), between(text, "Unrated lines", "How firm")
+    assert all(part in severe for part in ("4 lines", "Mode 13", "Mode 14", "2 more", "15, 16"))
+    assert all(part in unrated for part in ("4 lines", "Mode 17", "Mode 18", "2 more", "19, 20"))
+
+
+def test_it_names_a_decisive_expert_only_where_ratings_are_not_anonymous(team):
+    team.join("third-expert")
+    first, second = team.add_lines(2)
+    for name, value in (("expert", 4), ("second-expert", 4), ("third-expert", 10)):
+        team.rate(name, {first: (5, 5, 5), second: (value,) * 3})
+    update_ranking_settings(actor=team.facilitator, top_k=1)
+    text = pdf_text(fetch(team.facilitator, REPORT))
+    assert "Without one expert, line 1 would come in and line 2 would drop out." in text
+    assert "Of the 1 line in the top 1, 0 stay there" in text
+    update_project(actor=team.facilitator, anonymous=False)
+    assert "Without third-expert, line 1" in pdf_text(fetch(team.manager, REPORT))
+
+
+def test_a_baselines_report_bears_its_hash_and_approval_and_never_changes(team, approved):
+    before = fetch(team.manager, REPORT, baseline="approved")
+    for expected in ("Gate 2", approved.content_hash, "Approved by manager", "Release it"):
+        assert expected in pdf_text(before)
+    team.add_lines(1)
+    update_ranking_settings(actor=team.facilitator, alpha=1)
+    assert fetch(team.manager, REPORT, baseline="approved") == before
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_gives_a_report(team, lines, method):
+    update_ranking_settings(actor=team.facilitator, method=method)
+    assert f"Method {METHODS[method].title}." in pdf_text(fetch(team.manager, REPORT))
+
+
+def test_an_empty_project_gives_a_report_that_says_so(team):
+    assert "there is no ranking yet" in pdf_text(fetch(team.manager, REPORT))
+
+
+def test_users_text_is_set_as_it_was_typed(team):
+    texts = ['#panic("x")', "*a* _b_ $c$ @d", "</text><x y='", "a\x01\u202eb \uffff"]
+    update_project(actor=team.facilitator, name=texts[0], description=texts[1])
+    add_factor(actor=team.facilitator, key="C", name=texts[0])
+    ids = save_lines(actor=team.facilitator, drafts=[{"ref": text, "failure_mode": text} for text in texts]).ids
+    team.rate("expert", dict.fromkeys(ids, (9, 5, 5)))
+    unrated = between(pdf_text(fetch(team.manager, REPORT)), "Unrated lines", "Actions")
+    assert all(text in unrated for text in (*texts[:3], " ab "))
+
+
+def test_text_that_no_font_has_brings_a_warning(team, monkeypatch):
+    monkeypatch.setattr(typesetting, "_fonts", lambda: typst.Fonts(include_system_fonts=False))
+    [line] = team.add_lines(1)
+    team.rate("expert", {line: (5, 5, 5)})
+    response = team.api("manager").get("exports/report.pdf")
+    assert WARNING_HEADER not in response and "Occurrence" in between(pdf_text(body(response)), "Scores by", "How many")
+    save_lines(actor=team.facilitator, drafts=[{"failure_mode": "密封件泄漏"}])
+    response = team.api("manager").get("exports/report.pdf")
+    assert response[WARNING_HEADER] == typesetting.NO_FONT
+    assert "The server has no font" in pdf_text(body(response))

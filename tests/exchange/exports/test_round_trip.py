@@ -1,0 +1,153 @@
+"""Export, then import to an empty project, gives the same project and the same ranking."""
+
+import numpy as np
+import pytest
+from django.db import transaction
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+
+from apps.actions.selectors.records import sheet_rows
+from apps.actions.services.actions import add_action
+from apps.baselines.capture import capture
+from apps.computation.services import update_ranking_settings
+from apps.exchange.exports.files import AIAG_VDA, CLASSIC, CSV
+from apps.exchange.services import import_file
+from apps.projects.services.factors import add_factor
+from apps.projects.services.projects import create_project
+from apps.projects.services.seats import add_seat
+from apps.ratings.services.agreement import agree_value
+from apps.ratings.services.ratings import Entry, import_ratings
+from apps.worksheets.fields import LABELS
+from apps.worksheets.links.services import add_link
+from apps.worksheets.services import save_lines
+from tests.exchange.exports.fetching import book_of, cells_of, fetch, saved
+
+FORMATS = [(AIAG_VDA, "comma"), (CLASSIC, "comma"), (CSV, "comma"), (CSV, "semicolon")]
+AWKWARD = [
+    *("=1+1", "'=A1", "-", "@x", "007", "1.10", "1e5", "3-4", "TRUE", "#N/A", "n/a", '"', "ditto", "Total", "Ref", "S"),
+    *("<r><t>x</t></r>", "_x0041_", "_x0041_x0042_", "a\x01b", "a\tb", 'a,"b";c', "one\n\ntwo", "a\rb", "&amp;"),
+    *("a › b", "密封件泄漏", "тріщина", "تسرب", "누출", "😀", "\ufeffx", "Riskpanel file format"),
+]
+SIGNS = st.characters(exclude_categories=["Cs"], exclude_characters="\x00")
+TEXTS = (st.sampled_from(AWKWARD) | st.text(SIGNS, min_size=1, max_size=12)).map(str.strip).filter(bool)
+PLACES = st.integers(0, 4)
+LINES = st.fixed_dictionaries(
+    {
+        **{name: TEXTS | st.just("") for name in LABELS},
+        "ref": TEXTS,
+        "failure_mode": TEXTS,
+        "item": st.lists(TEXTS, max_size=3).map(" > ".join),
+        "extra": st.dictionaries(TEXTS, TEXTS, max_size=2).map(lambda kept: list(kept.items())),
+        "actions": st.lists(st.tuples(st.sampled_from(["prevention", "detection"]), TEXTS), max_size=2, unique=True),
+        "agreed": st.none() | st.tuples(PLACES, TEXTS),
+    }
+)
+# For each cell in turn: nothing, or a level's place, whether it has a range, and a reason.
+SAID = st.lists(st.tuples(PLACES, st.booleans(), TEXTS | st.just("")) | st.none(), min_size=1, max_size=7)
+SEATS = st.tuples(TEXTS, st.sampled_from([1, 0.35, 3, 0]), SAID)
+PROJECTS = st.fixed_dictionaries(
+    {
+        "scale": st.sampled_from(["10", "7", "5"]),
+        "method": st.sampled_from(["2tuple-lowga", "rpn", "me-owa", "owga-dematel"]),
+        "factor": st.none() | TEXTS,
+        "lines": st.lists(LINES, min_size=1, max_size=4, unique_by=lambda line: line["ref"]),
+        "seats": st.lists(SEATS, min_size=1, max_size=3, unique_by=lambda seat: seat[0].casefold()),
+    }
+)
+EVERY_AWKWARD_TEXT = {
+    "scale": "10",
+    "method": "owga-dematel",
+    "factor": "=Cost",
+    "lines": [
+        dict.fromkeys(LABELS, text) | {"extra": [(text, text)], "actions": [("detection", text)], "agreed": None}
+        for text in AWKWARD
+    ],
+    "seats": [("=Quality", 2, [(place % 5, place == 3, text) for place, text in enumerate(AWKWARD)])],
+}
+
+
+def build(user, plan):
+    actor = create_project(user=user, name="Source", scale=plan["scale"])
+    if plan["factor"]:
+        add_factor(actor=actor, key="C", name=plan["factor"])
+    ids = save_lines(actor=actor, drafts=plan["lines"]).ids
+    cells = [(line, factor) for line in ids for factor in actor.project.factors.filter(topic="fmea")]
+    for name, weight, said in plan["seats"]:
+        entries = []
+        for turn, (line, factor) in enumerate(cells):
+            if found := said[turn % len(said)]:
+                value = factor.scale.values[found[0]]
+                ends = (value - 0.5, factor.scale.highest) if found[1] else (None, None)
+                entries.append(Entry(line, factor.key, value, *ends, found[2]))
+        import_ratings(actor=actor, seat=add_seat(actor=actor, name=name, weight=weight), entries=entries)
+    for line, draft in zip(ids, plan["lines"], strict=True):
+        for kind, description in draft["actions"]:
+            add_action(actor=actor, line_id=line, kind=kind, description=description)
+        if draft["agreed"]:
+            agree_value(
+                actor=actor, subject_id=line, factor="O", value=draft["agreed"][0] + 1, reason=draft["agreed"][1]
+            )
+    if len(causes := list(actor.project.causes.order_by("id"))) > 1:
+        add_link(actor=actor, source=causes[0].node, target=causes[1].node, strength="High")
+    update_ranking_settings(actor=actor, method=plan["method"], alpha=0.85, top_k=2)
+    return actor
+
+
+def essence(member):
+    content = capture(member.project_id, analyses=False)
+    actions, ranking = sheet_rows(content.actions), content.results.ranking()
+    return {
+        "lines": content.lines.columns,
+        "kept": {line: dict(kept) for line, kept in content.lines.extra.items()},
+        "factors": content.factors,
+        "settings": content.settings,
+        "seats": [(seat.name, seat.weight) for seat in content.seats],
+        "ratings": [(list(said.cells()), said.ranges, said.comments) for said in content.ratings.values()],
+        "agreed": set(content.agreed),
+        "links": content.links,
+        "actions": [actions.get(pk) for pk in content.lines.ids.tolist()],
+        "ranking": (ranking.ranks.tolist(), np.nan_to_num(ranking.scores).round(9).tolist()),
+    }
+
+
+def imported(user, data, name):
+    member = create_project(user=user, name="Copy")
+    import_file(actor=member, data=data, name=name)
+    return member
+
+
+@pytest.mark.parametrize(("name", "separator"), FORMATS)
+@settings(max_examples=6)
+@example(plan=EVERY_AWKWARD_TEXT)
+@given(plan=PROJECTS)
+def test_any_project_comes_back_the_same(team, name, separator, plan):
+    with transaction.atomic():
+        source = build(team.users["outsider"], plan)
+        copy = imported(team.users["outsider"], fetch(source, name, separator=separator), name)
+        assert essence(copy) == essence(source)
+        transaction.set_rollback(True)
+
+
+@pytest.mark.parametrize("name", [AIAG_VDA, CSV])
+def test_importing_a_project_into_itself_changes_nothing(team, acted, name):
+    before = essence(team.facilitator)
+    report = import_file(actor=team.facilitator, data=fetch(team.facilitator, name), name=name)
+    assert (report.lines_added, report.lines_changed, report.ratings, report.agreed_values) == (0, 0, 0, 0)
+    assert essence(team.facilitator) == before
+
+
+def test_a_copy_has_the_actions_and_revised_ratings(team, acted):
+    copy = imported(team.users["outsider"], fetch(team.facilitator, CLASSIC), CLASSIC)
+    assert essence(copy)["actions"] == essence(team.facilitator)["actions"]
+
+
+def test_a_file_without_the_experts_ratings_still_gives_the_ranking(team, lines):
+    copy = imported(team.users["outsider"], fetch(team.manager, CLASSIC), CLASSIC)
+    assert essence(copy)["ranking"] == essence(team.facilitator)["ranking"]
+
+
+def test_a_value_changed_on_the_form_comes_back_as_agreed(team, lines):
+    book = book_of(fetch(team.facilitator, AIAG_VDA))
+    cells_of(book["FMEA"])[0]["O"].value = 2
+    import_file(actor=team.facilitator, data=saved(book), name=AIAG_VDA)
+    assert [(found.line, found.factor, found.value) for found in essence(team.facilitator)["agreed"]] == [(0, 1, 2)]
