@@ -1,6 +1,7 @@
 from django.urls import path
 
 from apps.exchange import api, views
+from apps.exchange.exports import urls as exports
 
 IN = "projects/<int:project_id>/"
 
@@ -8,9 +9,11 @@ urlpatterns = [
     path(IN + "import/", views.upload, name="import"),
     path(IN + "import/<int:import_id>/", views.detail, name="import-detail"),
     path(IN + "import/<int:import_id>/progress/", views.progress, name="import-progress"),
+    *exports.urlpatterns,
 ]
 
 api_urlpatterns = [
     path(IN + "imports/", api.Imports.as_view(), name="imports"),
     path(IN + "imports/<int:import_id>/", api.ImportDetail.as_view(), name="import"),
+    *exports.api_urlpatterns,
 ]

@@ -86,7 +86,7 @@ def test_text_that_no_font_has_brings_a_warning(team, monkeypatch):
     [line] = team.add_lines(1)
     team.rate("expert", {line: (5, 5, 5)})
     response = team.api("manager").get("exports/report.pdf")
-    assert WARNING_HEADER not in response and "Occurrence" in between(pdf_text(body(response)), "Scores by", "How many")
+    assert WARNING_HEADER not in response and "Occurrence" in between(pdf_text(body(response)), "How many", "Severe lines")
     save_lines(actor=team.facilitator, drafts=[{"failure_mode": "密封件泄漏"}])
     response = team.api("manager").get("exports/report.pdf")
     assert response[WARNING_HEADER] == typesetting.NO_FONT

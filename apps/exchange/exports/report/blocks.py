@@ -6,7 +6,7 @@ from typing import Any
 from apps.baselines.content import Content
 
 Block = dict[str, Any]
-Cell = dict[str, str]
+Cell = dict[str, Any]
 
 # A list in the report is in full up to here, and by reference beyond.
 MOST_ROWS = 200
@@ -30,6 +30,10 @@ def cell(text: str, sub: str = "", tone: str = "") -> Cell:
     return {"text": clip(text), "sub": clip(sub), "tone": tone}
 
 
+def bar(text: str, share: float) -> Cell:
+    return cell(text) | {"share": share}
+
+
 def heading(text: str, level: int = 1) -> Block:
     return {"kind": "heading", "text": text, "level": level}
 
@@ -46,8 +50,8 @@ def facts(pairs: Iterable[tuple[str, str]]) -> Block:
     return {"kind": "facts", "pairs": [(clip(label), clip(text, 1000)) for label, text in pairs if text]}
 
 
-def charts(*drawn: tuple[str, str, str]) -> Block:
-    """Side by side. Each is a title, an SVG image and a caption."""
+def charts(drawn: Sequence[tuple[str, str, str]]) -> Block:
+    """Side by side. Each is a title, a caption and an SVG image."""
     return {"kind": "charts", "charts": drawn}
 
 

@@ -44,6 +44,10 @@
 #let table-cell(found, style) = {
   let longest = if style == "ref" { 9 } else if style == "text" { 14 } else { 24 }
   let body = breakable(found.text, longest: longest)
+  if "share" in found {
+    box(width: 44pt, height: 5.5pt, fill: rule, align(left, rect(width: found.share * 100%, height: 100%, fill: accent)))
+    h(5pt)
+  }
   if found.tone in tones { badge(body, found.tone) } else if found.tone == "strong" { strong(body) } else { body }
   if found.sub != "" {
     linebreak()
@@ -100,12 +104,12 @@
     ..part.tallies.map(tally),
   )),
   charts: part => block(breakable: false, above: 16pt, grid(
-    columns: part.charts.map(_ => 1fr),
+    columns: (1fr, 1fr),
     column-gutter: 14pt,
-    ..part.charts.map(((title, svg, caption)) => {
+    ..part.charts.map(((title, caption, svg)) => {
       heading(level: 2, title)
-      block(below: 4pt, image(bytes(svg), format: "svg", width: 100%, alt: caption))
-      text(size: 7.5pt, fill: muted, caption)
+      block(above: 0pt, below: 6pt, text(size: 7.5pt, fill: muted, caption))
+      image(bytes(svg), format: "svg", width: 100%, alt: title)
     }),
   )),
   table: data-table,

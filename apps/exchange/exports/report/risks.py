@@ -35,12 +35,18 @@ def _ranked_table(content: Content, ranking: Ranking, lines: Sequence[int]) -> l
     has_priority = ranking.pooled.one_to_ten
     # The score of these two is the RPN again, or only a key to sort by.
     has_score = ranking.method.name not in ("rpn", "action-priority")
+    highest = float(np.nanmax(ranking.scores, initial=0))
+
+    def with_bar(line: int, text: str) -> Cell | str:
+        drawn = ranking.ranks[line] and highest and ranking.method.name != "action-priority"
+        return blocks.bar(text, max(float(ranking.scores[line]) / highest, 0)) if drawn else text
 
     def row(line: int) -> list[Cell | str]:
         figures, texts = ranking.figures(line), content.lines.texts(line)
         values = ["–" if value is None else f"{round(value, 2):g}" for value in figures["pooled"].values()]
         priority = figures["action_priority"] or "–"
         score = "–" if figures["score"] is None else f"{figures['score']:.{ranking.method.places}f}"
+        rpn = "–" if figures["rpn"] is None else f"{figures['rpn']:,}"
         return [
             cell(f"{figures['rank']:,}" if figures["rank"] else "–", tone="strong"),
             texts["ref"],
@@ -48,8 +54,7 @@ def _ranked_table(content: Content, ranking: Ranking, lines: Sequence[int]) -> l
             cell(values[0], tone="danger" if figures["severe"] else ""),
             *values[1:3],
             *(["; ".join(map(" ".join, zip(keys[3:], values[3:], strict=True)))] if keys[3:] else []),
-            *([score] if has_score else []),
-            "–" if figures["rpn"] is None else f"{figures['rpn']:,}",
+            *([with_bar(line, score), rpn] if has_score else [with_bar(line, rpn)]),
             *([cell(priority, tone=_TONES.get(priority, ""))] if has_priority else []),
             handled.get(texts["id"], "–"),
         ]
