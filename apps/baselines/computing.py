@@ -80,6 +80,7 @@ def compute(inputs: Inputs, seat_ids: Sequence[int], *, analyses: bool) -> resul
         rpn=np.where(pooled.rated, rpn(np.nan_to_num(pooled.values)), 0),
         priorities=letters[plain.priorities],
         severe=plain.severe,
+        severe_from=plain.severe_from,
         methods={
             name: results.MethodResult(
                 *(getattr(found.method, fact) for fact in ("name", "title", "explanation", "has_alpha", "by_cause")),

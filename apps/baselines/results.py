@@ -88,6 +88,10 @@ class FrozenRanking(Ranking):
     def severe(self) -> Bools:
         return self.results.severe
 
+    @property
+    def severe_from(self) -> int:
+        return self.results.severe_from
+
     @cached_property
     def priorities(self) -> Ints:
         return self.results.priorities
@@ -122,6 +126,7 @@ class Results:
     rpn: Floats  # whole numbers; 0 for an unrated line
     priorities: Ints  # an index into PRIORITIES, or -1
     severe: Bools
+    severe_from: int  # the lowest severity that is severe
     methods: dict[str, MethodResult]
     obstacles: dict[str, str]  # by method, why it could not rank these lines
     firmness: Firmness | None  # None unless captured with analyses and some line is ranked

@@ -12,6 +12,8 @@ from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from apps.baselines.api import BaselineSerializer
+from apps.baselines.source import Frozen
 from apps.computation.engines.method import OPERATORS
 from apps.computation.engines.registry import METHODS
 from apps.computation.engines.sweep import ALPHAS, CONSISTENT_ALPHAS, consistent_rank
@@ -96,6 +98,7 @@ class ResultPage(serializers.Serializer[Any]):
 
 @extend_schema_serializer(many=False)
 class RankingSerializer(ResultPage):
+    baseline = BaselineSerializer(allow_null=True, help_text="The one that was read. Null for the present.")
     alpha = serializers.FloatField()
     results = RankedLineSerializer(many=True)
     unrated = RankedLineSerializer(many=True, help_text=f"The first {UNRATED_LISTED} lines that lack a rating.")
@@ -172,11 +175,15 @@ class Ranking(ResultView):
                 freshness,
                 method=ranking.method.name,
                 alpha=ranking.alpha,
+                baseline=BaselineSerializer(source.baseline).data if isinstance(source, Frozen) else None,
                 unrated_count=len(unrated),
                 unrated=rows[len(page) :],
             )
 
-        return self.unless_unchanged(query, freshness, answer)
+        response = self.unless_unchanged(query, freshness, answer)
+        if isinstance(source, Frozen):
+            response["Riskpanel-Baseline"] = source.baseline.pk
+        return response
 
 
 class Sweep(ResultView):
@@ -184,6 +191,8 @@ class Sweep(ResultView):
     def get(self, request: Request) -> HttpResponseBase:
         """Each rated line's score and rank at α = 0, 0.01, … 1, in worksheet order. 403 in a blind round."""
         source, query = present(self.member), validated(ResultQuery, request.query_params)
+        if request.query_params.get("baseline"):
+            raise invalid("baseline", "A baseline stores its ranking at one α, and no sweep.")
         result, operator, freshness = source.result, query.get("operator"), source.freshness
         method = METHODS[query.get("method") or result.job.summary["method"]]
         if not method.has_alpha:

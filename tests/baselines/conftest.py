@@ -1,7 +1,14 @@
 import pytest
 
 from apps.baselines.services import freeze
+from apps.computation import jobs
 from apps.ratings.services.ratings import Entry, set_ratings
+
+
+@pytest.fixture(autouse=True)
+def only_the_ranking_job(monkeypatch):
+    """Baselines read no job, and the slow analyses would otherwise run after every write."""
+    monkeypatch.setattr(jobs, "KINDS", {jobs.RANKING: jobs.KINDS[jobs.RANKING]})
 
 
 @pytest.fixture

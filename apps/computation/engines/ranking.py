@@ -45,6 +45,10 @@ class Ranking:
     def severe(self) -> Bools:
         return severe(self.pooled)
 
+    @property
+    def severe_from(self) -> int:
+        return severe_from(self.pooled.bounds[0, 1])
+
     @cached_property
     def priorities(self) -> Ints:
         """An index into `action_priority.CLASSES`, or -1 where the line or the scale has none."""

@@ -9,7 +9,7 @@ from django.utils.text import Truncator
 from apps.computation import charts
 from apps.computation.engines.action_priority import CLASSES
 from apps.computation.engines.arrays import Ints
-from apps.computation.engines.ranking import Ranking, severe_from
+from apps.computation.engines.ranking import Ranking
 from apps.computation.engines.registry import METHODS
 from apps.computation.forms import OPERATOR_CHOICES
 from apps.computation.selectors import Present, RankingSource, ranking_rows
@@ -101,7 +101,7 @@ def ranking(request: HttpRequest, member: Member) -> HttpResponse:
             "severe": int(shown.severe.sum()),
             "unrated": len(shown.unrated),
         },
-        "severe_from": severe_from(shown.pooled.bounds[0, 1]),
+        "severe_from": shown.severe_from,
         "best_score": float(shown.scores[shown.order[0]]) if len(shown.order) else 0,
         "heat_map": charts.heat_map(shown.pooled.values, shown.pooled.bounds) if len(shown.order) else None,
         "shows": SHOWS,
