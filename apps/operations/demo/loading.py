@@ -6,7 +6,6 @@ from django.db import transaction
 
 from apps.accounts.models import User
 from apps.computation.services import update_ranking_settings
-from apps.exchange.importing.options import Options
 from apps.exchange.services import import_file
 from apps.operations.demo import accounts, cases, examples
 from apps.projects.models import Member, Role, Topic
@@ -51,7 +50,7 @@ def _project(users: Users, case: cases.Case) -> Member:
 
 def _imported(users: Users, case: cases.Case) -> Member:
     actor = _project(users, case)
-    import_file(actor=actor, data=case.read(), name=case.file, options=Options(seat="The paper's team"))
+    import_file(actor=actor, data=case.read(), name=case.file)
     update_ranking_settings(actor=actor, method=case.method)
     return actor
 
