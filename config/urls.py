@@ -17,7 +17,6 @@ APPS = [
     "baselines",
     "exchange",
     "webhooks",
-    "notices",
     "dashboard",
     "dashboard.trust",
     "operations",

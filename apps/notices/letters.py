@@ -1,0 +1,89 @@
+"""Words a notice. No mail holds a rating or a result, so none can spoil a blind round."""
+
+import unicodedata
+from typing import Any, NamedTuple
+from urllib.parse import urlsplit
+
+from django.conf import settings
+from django.core.mail import EmailMessage
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils.text import Truncator
+
+from apps.actions.selectors.actions import actions_of, filter_actions, soonest_first
+from apps.notices.models import Kind, Notice
+from apps.projects.models import Member
+from apps.projects.services.invitations import open_invitations
+from apps.ratings.models import Round
+from apps.ratings.selectors import waiting_for
+from apps.ratings.subjects import KINDS, page_name
+
+MOST_ACTIONS = 20
+
+
+class _Letter(NamedTuple):
+    address: str
+    subject: str  # before the project's name
+    path: str
+    context: dict[str, Any]
+
+
+def _invitation(notice: Notice) -> _Letter | None:
+    if not (invitation := open_invitations().filter(pk=notice.about["invitation"]).first()):
+        return None
+    return _Letter(invitation.email, "You are invited to", notice.about["path"], {"invitation": invitation})
+
+
+def _round(notice: Notice, member: Member) -> _Letter | None:
+    found = Round.objects.filter(pk=notice.about["round"], closed_at=None).first()
+    if not found or not (left := waiting_for(member, found.topic)[0]):
+        return None
+    path = reverse(page_name("rate", found.topic), args=[member.project_id])
+    context = {"round": found, "left": left, "noun": KINDS[found.topic].noun}
+    return _Letter(member.user.email, f"{found} is open in", path, context)
+
+
+def _actions(notice: Notice, member: Member) -> _Letter | None:
+    status, named = "overdue" if notice.kind == Kind.OVERDUE else "pending", set(notice.about["actions"])
+    own = soonest_first(filter_actions(actions_of(member.project), status=status, owner=member.user))
+    if not (ids := [pk for pk in own.values_list("id", flat=True) if pk in named]):
+        return None
+    actions, state = list(own.filter(pk__in=ids[:MOST_ACTIONS])), "overdue" if status == "overdue" else "yours"
+    context = {"actions": actions, "count": len(ids), "more": len(ids) - len(actions)}
+    if len(ids) == 1:
+        path = reverse("action", args=[member.project_id, ids[0]])
+        return _Letter(member.user.email, f"{actions[0]} is {state} in", path, context)
+    path = reverse("actions", args=[member.project_id], query={"status": status, "whose": "mine"})
+    return _Letter(member.user.email, f"{len(ids):,} actions are {state} in", path, context)
+
+
+def _letter(notice: Notice) -> _Letter | None:
+    if notice.kind == Kind.INVITATION:
+        return _invitation(notice)
+    members = Member.objects.filter(project=notice.project_id, project__archived_at=None, user__is_active=True)
+    member = members.filter(user=notice.user_id).select_related("project", "user").first()
+    if not member or not member.user.email:
+        return None
+    return (_round if notice.kind == Kind.ROUND else _actions)(notice, member)
+
+
+def _one_line(text: str) -> str:
+    return " ".join("".join(" " if unicodedata.category(sign) == "Cc" else sign for sign in text).split())
+
+
+def compose(notice: Notice) -> EmailMessage | None:
+    """None if the notice is moot."""
+    if not (letter := _letter(notice)):
+        return None
+    name = _one_line(notice.project.name)
+    context = {**letter.context, "project_name": name, "link": settings.SITE_URL + letter.path}
+    return EmailMessage(
+        # The quotation marks are not ASCII, so the whole header is encoded, and a "=?" in the name stays what it is.
+        subject=f"{letter.subject} “{Truncator(name).chars(80)}”",
+        body=render_to_string(f"notices/{notice.kind}.txt", context).strip() + "\n",
+        to=[letter.address],
+        headers={
+            "Auto-Submitted": "auto-generated",
+            "Message-ID": f"<{notice.key}@{(urlsplit(settings.SITE_URL).hostname or '').encode('idna').decode()}>",
+        },
+    )

@@ -1,0 +1,43 @@
+"""Writes notices, in the transaction of whatever they tell of."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
+
+from celery import current_app
+from django.conf import settings
+from django.db import IntegrityError, transaction
+from django.db.models import Exists, OuterRef
+
+from apps.actions.selectors.actions import filter_actions, live_actions, with_present_owner
+from apps.core.queue import nudge
+from apps.notices.models import Kind, Notice, Reminder
+
+
+def send_soon() -> None:
+    nudge(current_app.tasks["apps.notices.tasks.send"])
+
+
+def post(project_id: int, kind: Kind, about: Iterable[tuple[int | None, dict[str, Any]]]) -> None:
+    """Takes each reader's id with what their notice is about. Without mail, nothing is kept."""
+    if settings.MAIL_ENABLED and Notice.objects.bulk_create(
+        Notice(project_id=project_id, kind=kind, user_id=user, about=facts) for user, facts in about
+    ):
+        transaction.on_commit(send_soon, robust=True)
+
+
+def post_overdue() -> None:
+    """One notice to an owner for each project, and one mention of an action for each due date that it misses."""
+    told = Reminder.objects.filter(action=OuterRef("pk"), owner=OuterRef("owner"), due=OuterRef("due"))
+    overdue = with_present_owner(filter_actions(live_actions(), status="overdue")).filter(
+        ~Exists(told), project__archived_at=None, owner__is_active=True
+    )
+    groups = defaultdict(list)
+    for project, owner, pk, due in overdue.exclude(owner__email="").values_list("project", "owner", "id", "due"):
+        groups[project, owner].append(Reminder(action_id=pk, owner_id=owner, due=due))
+    for (project, owner), reminders in groups.items():
+        # If another worker is doing the same, the reminders' constraint lets only one through.
+        with suppress(IntegrityError), transaction.atomic():
+            Reminder.objects.bulk_create(reminders, batch_size=2000)
+            post(project, Kind.OVERDUE, [(owner, {"actions": [reminder.action_id for reminder in reminders]})])
