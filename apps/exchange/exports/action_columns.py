@@ -56,25 +56,28 @@ def _date(role: str, heading: str) -> Column:
                 return day
         return text
 
-    return Column(heading, cell, 11.5, Role(role), "date", of_detail=True)
+    return Column(heading, cell, 10, Role(role), "date", of_detail=True)
 
 
 def action_columns(content: Content, rows: dict[int, list[ActionRow]], *, classic: bool) -> list[Column]:
     """Each layout has its own columns for the action, and the other's where some action needs them."""
     all_rows = [row for some in rows.values() for row in some]
     used = {role for row in all_rows for role in row.texts}
-    used |= {"action"} if classic and not all_rows else set() if classic else {"prevention_action", "detection_action"}
+    if not classic:
+        used |= {"prevention_action", "detection_action"}
+    elif not any(role.endswith("action") for role in used):
+        used.add("action")
     kinds = {
         "action": "Recommended action",
         "prevention_action": "Prevention action",
         "detection_action": "Detection action",
     }
     columns = [
-        *(_text(role, heading, 26) for role, heading in kinds.items() if role in used),
-        _text("owner", "Responsible", 14),
+        *(_text(role, heading, 18) for role, heading in kinds.items() if role in used),
+        _text("owner", "Responsible", 12),
         _date("due", "Target date"),
-        _text("status", "Status", 11),
-        _text("evidence", "Action taken, with evidence", 24),
+        _text("status", "Status", 9),
+        _text("evidence", "Action taken, with evidence", 17),
         _date("completed", "Completion date"),
     ]
     if any(row.before for row in all_rows):
@@ -82,7 +85,7 @@ def action_columns(content: Content, rows: dict[int, list[ActionRow]], *, classi
         def before(row: ActionRow) -> str:
             return values_text({factor.key: row.before.get(factor.key) for factor in content.factors})
 
-        columns.append(Column("Before action", before, 14, of_detail=True))
+        columns.append(Column("Before action", before, 12, of_detail=True))
     return columns
 
 

@@ -1,6 +1,7 @@
 """The columns that several tables share: a line's texts, the panel's values and figures, and what one seat said."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from apps.exchange.reading.roles import IGNORE, Role, join_path
 from apps.worksheets.fields import LABELS
 from apps.worksheets.models import SEPARATOR
 
-_WIDTHS = {"ref": 12, "item": 20, "function": 22, "characteristic": 14}
+_WIDTHS = {"ref": 12, "item": 14, "function": 17, "characteristic": 11}
 _ROLES = {"prevention": "prevention_controls", "detection": "detection_controls"}
 _TONES = {"H": "danger", "M": "warning"}
 
@@ -39,12 +40,13 @@ def text_column(content: Content, name: str, heading: str = "", *, imported: boo
         paths = {path: join_path(path.split(SEPARATOR)) for path in set(texts)}
         texts = [paths[path] for path in texts]
     role = Role(_ROLES.get(name, name)) if imported else IGNORE
-    return Column(heading or LABELS[name], texts.__getitem__, _WIDTHS.get(name, 28), role)
+    return Column(heading or LABELS[name], texts.__getitem__, _WIDTHS.get(name, 19), role)
 
 
 def naming_columns(content: Content) -> list[Column]:
     """What tells a line on a sheet other than the form. An import goes by the reference alone."""
-    return [text_column(content, name, imported=name == "ref") for name in ("ref", "item", "failure_mode", "cause")]
+    widths = {"ref": 12, "item": 22, "failure_mode": 34, "cause": 34}
+    return [replace(text_column(content, name, imported=name == "ref"), width=widths[name]) for name in widths]
 
 
 def kept_columns(content: Content) -> list[Column]:
@@ -54,7 +56,7 @@ def kept_columns(content: Content) -> list[Column]:
         def cell(line: int) -> str:
             return "\n".join(text for name, text in extra.get(line, ()) if name == heading)
 
-        return Column(heading, cell, 24, Role("keep", heading), group="Other columns")
+        return Column(heading, cell, 18, Role("keep", heading), group="Other columns")
 
     return [column(heading) for heading in dict.fromkeys(name for kept in extra.values() for name, _ in kept)]
 
@@ -79,7 +81,7 @@ def pooled_column(content: Content, index: int, kind: str = "ignore", style: str
         return Marked(value, "danger") if index == 0 and results.severe[line] else value
 
     heading, role = factor_heading(factor), IGNORE if kind == "ignore" else Role(kind, factor.key)
-    return Column(heading, cell, 6 if style else 5, role, style or rating_style(factor))
+    return Column(heading, cell, 6 if style else 4.5, role, style or rating_style(factor))
 
 
 def marked_priority(letter: str) -> Cell:
@@ -89,7 +91,7 @@ def marked_priority(letter: str) -> Cell:
 def priority_column(content: Content) -> Column:
     priorities = results_of(content).priorities
     cells = [*map(marked_priority, PRIORITIES), None]
-    return Column("AP", lambda line: cells[priorities[line]], 5, style="centred")
+    return Column("AP", lambda line: cells[priorities[line]], 4.5, style="centred")
 
 
 def rpn_column(content: Content) -> Column:
@@ -100,7 +102,7 @@ def rpn_column(content: Content) -> Column:
 
 def rank_column(ranking: FrozenRanking) -> Column:
     unrated = Marked("Unrated", "warning")
-    return Column("Rank", lambda line: int(ranking.ranks[line]) or unrated, 9, style="0")
+    return Column("Rank", lambda line: int(ranking.ranks[line]) or unrated, 7.5, style="0")
 
 
 def score_column(ranking: FrozenRanking) -> Column:

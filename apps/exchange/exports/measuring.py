@@ -17,8 +17,8 @@ _SAMPLED_LINES = 500
 def _length(text: str) -> float:
     """In the unit of a column's width. It errs on the long side."""
     if text.isascii():
-        return len(text) * (1.15 if text.isupper() else 0.92)
-    return sum(1.9 if unicodedata.east_asian_width(sign) in "WF" else 1.05 for sign in text)
+        return len(text) * (1.15 if text.isupper() else 0.86)
+    return sum(1.9 if unicodedata.east_asian_width(sign) in "WF" else 0.98 for sign in text)
 
 
 @lru_cache(maxsize=4096)
@@ -55,6 +55,18 @@ def column_widths(table: Table) -> list[float]:
             longest = max((_length(str(plain(row[index]) or "")) for row in rows), default=0)
             width = min(width, longest + 2) if longest < 10 * width else min(longest / 10, 2.5 * width)
             width = width if longest else column.width / 2
-        heading = max(map(_length, column.heading.split()), default=0) * 1.15 + 1.5
+        heading = max(map(_length, column.heading.split()), default=0) * 1.05 + 1
         widths.append(round(max(width, min(heading, 18)), 1))
     return widths
+
+
+def page_breaks(table: Table, widths: Sequence[float], room: float) -> list[int]:
+    """The columns that start a further page across: where a group starts, unless it fills a page by itself."""
+    breaks, start, group = [], 0, 0
+    for index in range(1, len(widths)):
+        if table.columns[index].group != table.columns[index - 1].group:
+            group = index
+        if sum(widths[start : index + 1]) > room:
+            start = group if group > start else index
+            breaks.append(start)
+    return breaks

@@ -49,7 +49,7 @@ def write_rating_sheet(file: IO[bytes], content: Content, *, seat: str, line_ids
     for index, factor in enumerate(content.factors):
         letter, role = column_letter(index), Role("rating", factor.key, seat)
         source = f"={_LISTS_SHEET}!${letter}$1:${letter}${len(lists[index])}"
-        columns.append(Column(f"{factor.name} ({factor.key})", _blank, 21, role, "General", choices=source, entry=True))
+        columns.append(Column(f"{factor.name} ({factor.key})", _blank, 19, role, "General", choices=source, entry=True))
     columns.append(Column("Reason (optional)", _blank, 30, Role("comment", "", seat), entry=True))
     table = Table(
         "Ratings",

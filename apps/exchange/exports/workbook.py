@@ -1,6 +1,5 @@
 """Writes tables as the sheets of a workbook that is ready to print. Only one row is in memory at a time."""
 
-import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
@@ -14,16 +13,18 @@ from django.core.exceptions import ValidationError
 from apps.baselines.content import Content
 from apps.core.charts import ACCENT, INK, MUTED
 from apps.exchange.exports import provenance
-from apps.exchange.exports.measuring import column_widths, row_height
+from apps.exchange.exports.measuring import column_widths, page_breaks, row_height
 from apps.exchange.exports.table import Marked, Table, Value, plain
 
 _MOST_COLUMNS, _MOST_ROWS = 16_384, 1_048_576
 _A3, _A4 = 8, 9
-# The summed column widths up to which a paper is used, and past which print would be too small for one page across.
-_FITS_UPRIGHT, _FITS_A4, _FITS_A3 = 125, 200, 400
+# The summed column widths up to which a paper is used.
+_FITS_UPRIGHT, _FITS_A4, _FITS_A3 = 125, 190, 380
+# Beyond, print would be too small. The sheet is then shrunk to this percentage, at which a page takes so many widths.
+_SMALLEST_SCALE, _PAGE_AT_SMALLEST = 55, 350
 
 _FONT = {"font_name": "Arial", "font_size": 9, "font_color": INK}
-_BOXED = {"border": 1, "border_color": "#b8c2cc", "valign": "top", "text_wrap": True}
+_BOXED = {"border": 1, "border_color": "#b8c2cc", "valign": "vcenter", "text_wrap": True}
 _CENTRED = {**_BOXED, "align": "center"}
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"font_size": 15, "bold": True, "valign": "vcenter"},
@@ -31,7 +32,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "fact": {"valign": "top", "text_wrap": True},
     "label": {"bold": True},
     "note": {"font_color": MUTED, "valign": "top", "text_wrap": True},
-    "group": {**_CENTRED, "bold": True, "font_color": "#ffffff", "bg_color": ACCENT, "valign": "vcenter"},
+    "group": {**_CENTRED, "bold": True, "font_color": "#ffffff", "bg_color": ACCENT},
     "heading": {**_CENTRED, "bold": True, "bg_color": "#e3f0f8"},
     # "@" keeps a text from turning into a number or a formula when somebody edits it.
     "text": {**_BOXED, "num_format": "@"},
@@ -92,7 +93,8 @@ class Book:
                 message = "Choose a level from the list, or type its value. Keep this only if it is a range: (6, 7, 9)."
                 rule = {"validate": "list", "source": column.choices, "error_type": "warning", "error_message": message}
                 sheet.data_validation(header + 1, index, last, index, rule)
-        self._set_page(sheet, sum(widths), top, header)
+        self._set_page(sheet, table, widths)
+        sheet.repeat_rows(top, header)
 
     def _span(self, sheet: Any, row: int, first: int, last: int, text: str, style: str) -> None:
         if last > first:
@@ -102,21 +104,23 @@ class Book:
     def _title_block(self, sheet: Any, table: Table, widths: list[float]) -> int:
         """Returns the first row below it. Its text keeps to the columns that a screen shows at once."""
         ends = list(accumulate(widths))
+        # A first column that is printed again on further pages would show the start of each text there.
+        first = int(ends[-1] > _FITS_A3)
         last = next((index for index, end in enumerate(ends) if end >= 150), len(ends) - 1)
         name = " ".join(self._content.project.name.split())
         sheet.set_row(0, 1.6 * row_height([name], [ends[last] / 1.9]))
-        self._span(sheet, 0, 0, last, name, "title")
+        self._span(sheet, 0, first, last, name, "title")
         sheet.set_row(1, 20)
-        self._span(sheet, 1, 0, last, table.title, "subtitle")
+        self._span(sheet, 1, first, last, table.title, "subtitle")
         row = 2
         for label, text in table.facts:
             sheet.set_row(row, row_height([f"{label}: {text}"], [ends[last]]) - 3)
-            self._span(sheet, row, 0, last, "", "fact")
+            self._span(sheet, row, first, last, "", "fact")
             label_format, text_format = self._format("label"), self._format("fact")
-            sheet.write_rich_string(row, 0, label_format, f"{label}: ", text_format, text, text_format)
+            sheet.write_rich_string(row, first, label_format, f"{label}: ", text_format, text, text_format)
             row += 1
         sheet.set_row(row, row_height([table.note], [ends[last]]) + 3 if table.note else 6)
-        self._span(sheet, row, 0, last, table.note, "note")
+        self._span(sheet, row, first, last, table.note, "note")
         return row + 1
 
     def _header(self, sheet: Any, table: Table, widths: list[float], row: int) -> int:
@@ -151,14 +155,17 @@ class Book:
                     _write(sheet, row, index, cell, formats[index])
         return row
 
-    def _set_page(self, sheet: Any, width: float, top: int, header: int) -> None:
+    def _set_page(self, sheet: Any, table: Table, widths: list[float]) -> None:
+        width = sum(widths)
         sheet.set_paper(_A4 if width <= _FITS_A4 else _A3)
         if width > _FITS_UPRIGHT:
             sheet.set_landscape()
-        if (across := math.ceil(width / _FITS_A3)) > 1:
+        if width <= _FITS_A3:
+            sheet.fit_to_pages(1, 0)
+        else:
+            sheet.set_print_scale(_SMALLEST_SCALE)
+            sheet.set_v_pagebreaks(page_breaks(table, widths, _PAGE_AT_SMALLEST))
             sheet.repeat_columns(0)
-        sheet.fit_to_pages(across, 0)
-        sheet.repeat_rows(top, header)
         sheet.set_margins(left=0.4, right=0.4, top=0.5, bottom=0.65)
         sheet.hide_gridlines(2)
         # In a footer, & starts a code. The space keeps a name's digits out of the font size.

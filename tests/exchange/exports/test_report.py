@@ -19,7 +19,7 @@ def test_it_tells_of_risks_actions_method_and_panel(team, acted):
     text = pdf_text(fetch(team.manager, REPORT))
     assert "the highest risk is line 1: Mode 1 (Cause 1)" in text
     assert "1 severe line has neither an action nor a recorded reason" in text
-    assert "Mode 4 Cause 4 Occurrence, Detection" in between(text, "Unrated lines", "How firm")
+    assert "Mode 4 Pump · Cause 4 Occurrence, Detection" in between(text, "Unrated lines", "How firm")
     actions = between(text, "Actions No.", "Method and settings")
     for expected in ("Add a sensor", "4 Mar 2020 Overdue", "Trial 14", "S 8, O 7, D 7 S 8, O 2, D 3", "Ruled out"):
         assert expected in actions
@@ -37,6 +37,14 @@ def test_severe_and_unrated_lines_are_all_named_however_many(team, monkeypatch):
     severe, unrated = between(text, "Severe lines", "Unrated lines"), between(text, "Unrated lines", "How firm")
     assert all(part in severe for part in ("4 lines", "Mode 13", "Mode 14", "2 more", "15, 16"))
     assert all(part in unrated for part in ("4 lines", "Mode 17", "Mode 18", "2 more", "19, 20"))
+
+
+def test_a_high_priority_below_the_top_is_listed(team):
+    ids = team.add_lines(11)
+    team.rate("expert", dict.fromkeys(ids[:10], (6, 7, 10)) | {ids[10]: (7, 8, 1)})
+    text = pdf_text(fetch(team.manager, REPORT))
+    assert "1 high-priority line has neither" in text
+    assert "Mode 11" in between(text, "Other lines of high priority", "How firm")
 
 
 def test_it_names_a_decisive_expert_only_where_ratings_are_not_anonymous(team):
@@ -61,8 +69,8 @@ def test_a_baselines_report_bears_its_hash_and_approval_and_never_changes(team, 
     assert fetch(team.manager, REPORT, baseline="approved") == before
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_every_method_gives_a_report(team, lines, method):
+@pytest.mark.parametrize("method", ["action-priority", "fuzzy-rpn", "owga-dematel"])
+def test_a_method_of_another_kind_gives_a_report(team, lines, method):
     update_ranking_settings(actor=team.facilitator, method=method)
     assert f"Method {METHODS[method].title}." in pdf_text(fetch(team.manager, REPORT))
 
@@ -86,7 +94,9 @@ def test_text_that_no_font_has_brings_a_warning(team, monkeypatch):
     [line] = team.add_lines(1)
     team.rate("expert", {line: (5, 5, 5)})
     response = team.api("manager").get("exports/report.pdf")
-    assert WARNING_HEADER not in response and "Occurrence" in between(pdf_text(body(response)), "How many", "Severe lines")
+    assert WARNING_HEADER not in response and "Occurrence" in between(
+        pdf_text(body(response)), "How many", "Severe lines"
+    )
     save_lines(actor=team.facilitator, drafts=[{"failure_mode": "密封件泄漏"}])
     response = team.api("manager").get("exports/report.pdf")
     assert response[WARNING_HEADER] == typesetting.NO_FONT

@@ -61,6 +61,14 @@ def test_every_sheet_is_set_up_for_print(team):
     assert long > 5 * short
 
 
+def test_kept_columns_that_would_make_the_print_too_small_go_on_a_further_page(team):
+    extra = [[f"Kept {n}", "Some words that fill the column"] for n in range(12)]
+    save_lines(actor=team.facilitator, drafts=[{"failure_mode": "Leak", "extra": extra}])
+    sheet = book_of(fetch(team.facilitator, CLASSIC))["FMEA"]
+    assert [found.id for found in sheet.col_breaks.brk] == [cells_of(sheet)[0]["Kept 0"].column - 1]
+    assert sheet.print_title_cols == "$A:$A"
+
+
 def test_each_action_takes_a_row_with_the_ratings_before_and_after(team, acted):
     _, first, second, left, _ = cells_of(book_of(fetch(team.facilitator, AIAG_VDA))["FMEA"])
     shown = ("Prevention action", "Status", "Before action", "New S", "New O", "New D", "New AP", "O")

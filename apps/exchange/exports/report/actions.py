@@ -87,7 +87,7 @@ def _effects(content: Content, refs: dict[int, str]) -> list[Block]:
             cell(in_order(found["after"]), "Rated by the panel" if by_panel else "Imported, not ranked on"),
         ]
 
-    columns = [("Ref", "ref"), ("Failure mode and cause", "wide"), ("Action", "number"), ("Before", "text")]
+    columns = [("Ref", "ref"), blocks.LINE_COLUMN, ("Action", "number"), ("Before", "text")]
     table = blocks.table([*columns, ("After", "text")], map(row, revised[:MOST_ROWS]))
     return [blocks.heading("Ratings before and after", 2), table, *_more(revised)]
 

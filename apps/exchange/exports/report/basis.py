@@ -14,7 +14,7 @@ def method(content: Content, ranking: Ranking) -> list[Block]:
         f"{factor.name} ({factor.key}), {factor.scale.lowest:g} to {factor.scale.highest:g}"
         for factor in content.factors
     ]
-    agreed = f" In its place, the team agreed {counted(len(content.agreed), 'value')}." if content.agreed else ""
+    agreed = f" The team replaced {counted(len(content.agreed), 'mean')} by agreement." if content.agreed else ""
     system = "The project's own" if settings.fuzzy_system else "Built in"
     pairs = [
         ("Method", f"{chosen.title}. {chosen.explanation}"),
@@ -44,7 +44,7 @@ def panel(content: Content) -> list[Block]:
         ("Anonymity", "Only facilitators know who gave which rating." if content.project.anonymous else ""),
     ]
     table = blocks.table([("Seat", "wide"), ("Weight", "number"), ("Ratings given", "number")], seats)
-    return [blocks.heading("Panel"), *([table] if content.seats else []), blocks.facts(pairs)]
+    return [blocks.heading("Panel"), blocks.facts(pairs), *([table] if content.seats else [])]
 
 
 def revision(content: Content) -> Block:

@@ -10,6 +10,7 @@ Cell = dict[str, Any]
 
 # A list in the report is in full up to here, and by reference beyond.
 MOST_ROWS = 200
+LINE_COLUMN = ("Failure mode, item and cause", "wide")
 _LONGEST_TEXT = 300
 _REFS_IN_A_PARAGRAPH = 400
 
@@ -66,7 +67,7 @@ def table(columns: Sequence[tuple[str, str]], rows: Iterable[Sequence[Cell | str
 
 def line_cell(content: Content, line: int) -> Cell:
     texts = content.lines.texts(line)
-    return cell(texts["failure_mode"], texts["cause"])
+    return cell(texts["failure_mode"], " · ".join(filter(None, [clip(texts["item"], 80), texts["cause"]])))
 
 
 def the_rest(content: Content, lines: Sequence[int]) -> list[Block]:

@@ -4,7 +4,6 @@ from typing import Any
 
 from apps.actions.models import PENDING
 from apps.baselines.content import Content
-from apps.baselines.results import PRIORITIES
 from apps.computation.engines.ranking import Ranking
 from apps.exchange.exports import provenance
 from apps.exchange.exports.columns import shown_ranking
@@ -13,7 +12,7 @@ from apps.exchange.exports.report.blocks import Block, clip, counted
 
 
 def _tallies(content: Content, ranking: Ranking) -> Block:
-    listed, high = content.actions["actions"], int((ranking.priorities == PRIORITIES.index("H")).sum())
+    listed, high = content.actions["actions"], int(risks.high_priority(ranking).sum())
     tallies = [
         ("Lines", len(content.lines), False),
         *([("High priority", high, True)] if ranking.pooled.one_to_ten else []),
@@ -38,9 +37,10 @@ def _findings(content: Content, ranking: Ranking, caution: str) -> list[str]:
             f"{clip(first['failure_mode'], 120)}{cause}." + (f" It ties with {counted(tied, 'other')}." if tied else "")
         )
     found += firmness.findings(content, ranking)
-    if bare := sum(pk not in handled for pk in content.lines.ids[ranking.severe].tolist()):
-        have = "has" if bare == 1 else "have"
-        found.append(f"{counted(bare, 'severe line')} {have} neither an action nor a recorded reason for none.")
+    for noun, lines in (("high-priority line", risks.high_priority(ranking)), ("severe line", ranking.severe)):
+        if bare := sum(pk not in handled for pk in content.lines.ids[lines].tolist()):
+            have = "has" if bare == 1 else "have"
+            found.append(f"{counted(bare, noun)} {have} neither an action nor a recorded reason for none.")
     if unrated := len(ranking.unrated):
         found.append(f"The ranking leaves out {counted(unrated, 'unrated line')}, whose risk is unknown.")
     return [*found, provenance.open_rounds(content)]
@@ -63,6 +63,7 @@ def document(content: Content) -> dict[str, Any]:
             *risks.top_risks(content, ranking),
             *figures.section(content, ranking),
             *risks.severe_lines(content, ranking),
+            *risks.other_high_priorities(content, ranking),
             *risks.unrated_lines(content, ranking),
             *firmness.section(content, ranking),
             *actions.section(content),

@@ -106,10 +106,10 @@ def section(content: Content, ranking: Ranking) -> list[Block]:
             *([_span(drawn.low[line], drawn.high[line]), _share(drawn.chance[line])] if drawn else []),
         ]
 
-    columns = [("Rank", "number"), ("Ref", "ref"), ("Failure mode and cause", "wide")]
+    columns = [("Rank", "number"), ("Ref", "ref"), blocks.LINE_COLUMN]
     lead = []
     if across:
-        columns.append(("Rank at any α", "number"))
+        columns.append(("Rank, α 0 to 1", "number"))
         lead.append("α says how much a line's worst factor counts: at 0.5 all count alike, and at 1 the worst decides.")
     if drawn:
         columns += [("Rank in draws", "number"), (f"In top {k}", "number")]

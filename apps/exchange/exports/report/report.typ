@@ -94,7 +94,7 @@
   } else { block(sticky: true, breakable(part.text)) },
   bullets: part => list(spacing: 0.85em, ..part.texts.map(breakable)),
   facts: part => grid(
-    columns: (92pt, 1fr),
+    columns: (100pt, 1fr),
     row-gutter: 7pt,
     ..part.pairs.map(((label, body)) => (text(muted, label), breakable(body, longest: 65))).flatten(),
   ),

@@ -6,6 +6,8 @@ import numpy as np
 
 from apps.actions.models import PENDING, Status
 from apps.baselines.content import Content
+from apps.baselines.results import PRIORITIES
+from apps.computation.engines.arrays import Bools
 from apps.computation.engines.ranking import Ranking, severe_from
 from apps.exchange.exports.report import blocks
 from apps.exchange.exports.report.blocks import MOST_ROWS, Block, Cell, cell, counted
@@ -50,7 +52,7 @@ def _ranked_table(content: Content, ranking: Ranking, lines: Sequence[int]) -> l
         return [
             cell(f"{figures['rank']:,}" if figures["rank"] else "–", tone="strong"),
             texts["ref"],
-            cell(texts["failure_mode"], " · ".join(filter(None, [texts["item"], texts["cause"]]))),
+            blocks.line_cell(content, line),
             cell(values[0], tone="danger" if figures["severe"] else ""),
             *values[1:3],
             *(["; ".join(map(" ".join, zip(keys[3:], values[3:], strict=True)))] if keys[3:] else []),
@@ -60,7 +62,7 @@ def _ranked_table(content: Content, ranking: Ranking, lines: Sequence[int]) -> l
         ]
 
     columns = [
-        *(("Rank", "number"), ("Ref", "ref"), ("Failure mode, item and cause", "wide")),
+        *(("Rank", "number"), ("Ref", "ref"), blocks.LINE_COLUMN),
         *((key, "number") for key in keys[:3]),
         *([("Other factors", "ref")] if keys[3:] else []),
         *([("Score", "number")] if has_score else []),
@@ -90,6 +92,19 @@ def severe_lines(content: Content, ranking: Ranking) -> list[Block]:
     return [blocks.heading("Severe lines"), blocks.paragraph(lead), *_ranked_table(content, ranking, lines)]
 
 
+def high_priority(ranking: Ranking) -> Bools:
+    return np.asarray(ranking.priorities == PRIORITIES.index("H"))
+
+
+def other_high_priorities(content: Content, ranking: Ranking) -> list[Block]:
+    """Those that neither list above has."""
+    left = high_priority(ranking) & ~ranking.severe
+    left[top_lines(content, ranking)] = False
+    if not (lines := [line for line in (*ranking.order.tolist(), *ranking.unrated.tolist()) if left[line]]):
+        return []
+    return [blocks.heading("Other lines of high priority"), *_ranked_table(content, ranking, lines)]
+
+
 def unrated_lines(content: Content, ranking: Ranking) -> list[Block]:
     if not (lines := ranking.unrated.tolist()):
         return []
@@ -104,6 +119,6 @@ def unrated_lines(content: Content, ranking: Ranking) -> list[Block]:
     return [
         blocks.heading("Unrated lines"),
         blocks.paragraph(f"{counted(len(lines), 'line')} with a rating missing. Their risk is unknown, not low."),
-        blocks.table([("Ref", "ref"), ("Failure mode and cause", "wide"), ("Not rated", "text")], rows),
+        blocks.table([("Ref", "ref"), blocks.LINE_COLUMN, ("Not rated", "text")], rows),
         *blocks.the_rest(content, lines),
     ]
