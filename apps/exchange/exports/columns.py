@@ -119,7 +119,7 @@ def seat_columns(content: Content, seat: int, suffix: str = "") -> list[Column]:
             if (value := float(said.values[line, index])) != value:
                 return None
             if ends := said.ranges.get((line, index)):
-                return "({:.15g}, {:.15g}, {:.15g})".format(ends[0], value, ends[1])
+                return f"({ends[0]:.15g}, {value:.15g}, {ends[1]:.15g})"
             return value
 
         width = 11 if said.ranges else 6

@@ -30,7 +30,7 @@ _NOTE = (
 
 
 def _choices(scale: Scale) -> list[Value]:
-    """The levels in words, where an import reads those back rightly; then the bare values, so that they can be typed."""
+    """The levels in words, where an import reads those back rightly; then the bare values, which can be typed."""
 
     def reads_back(text: str, level: Level) -> bool:
         try:

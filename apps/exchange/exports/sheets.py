@@ -34,7 +34,7 @@ def ranking_sheet(content: Content) -> Table:
         ],
         [*ranking.order.tolist(), *ranking.unrated.tolist()],
         facts=[("Ranked by", provenance.method_text(ranking))],
-        note=f"{caution or ranking.method.explanation} RPN and AP come from the rounded values. Unrated lines are last.",
+        note=f"{caution or ranking.method.explanation} RPN and AP come from rounded values. Unrated lines are last.",
     )
 
 

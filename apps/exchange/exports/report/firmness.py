@@ -57,7 +57,8 @@ def _about_the_panel(content: Content, ranking: Ranking, firmness: Firmness) -> 
         f"{FIRM:.0%} of {drawn.draws:,} draws from the panel."
     )
     if rivals:
-        sentence += f" From below, {_refs(content, rivals)} get{'s' * (len(rivals) == 1)} in at least {CONTENDING:.0%} of the time."
+        verb = "reaches" if len(rivals) == 1 else "reach"
+        sentence += f" From below, {_refs(content, rivals)} {verb} it in at least {CONTENDING:.0%}."
     return sentence
 
 
@@ -114,9 +115,9 @@ def section(content: Content, ranking: Ranking) -> list[Block]:
     if drawn:
         columns += [("Rank in draws", "number"), (f"In top {k}", "number")]
         lead.append(
-            f"A draw picks {firmness.experts} experts from the panel at random, with repeats, and ranks again. The table "
-            "gives the middle 90% of a line's ranks, and the share of draws that put it in the top. Draws show how far "
-            "the experts differ, not whether they are right."
+            f"A draw picks {firmness.experts} experts from the panel at random, with repeats, and ranks again. "
+            "The table gives the middle 90% of a line's ranks, and the share of draws that put it in the top. "
+            "Draws show how far the experts differ, not whether they are right."
         )
     parts += [
         blocks.paragraph(" ".join(lead)),
