@@ -61,7 +61,7 @@ def holding_range(
         for end in limits
     )
     held = {"top_k": k, "exact": ranking.method.terms is not None, "low": low, "high": high}
-    return held | {"sentences": _sentences(held, ranking)}
+    return held | {"sentences": holding_sentences(held, ranking)}
 
 
 def _lines(end: dict[str, Any], side: str, one: str, many: str) -> str:
@@ -72,7 +72,7 @@ def _lines(end: dict[str, Any], side: str, one: str, many: str) -> str:
     return f"lines {', '.join(refs)} and {last} {many}"
 
 
-def _sentences(held: dict[str, Any], ranking: Ranking) -> list[str]:
+def holding_sentences(held: dict[str, Any], ranking: Ranking) -> list[str]:
     k, low, high = held["top_k"], held["low"]["alpha"], held["high"]["alpha"]
     noun = "cause" if ranking.method.by_cause else "line"
     top = f"The top {noun}" if k == 1 else f"The top {k} causes" if ranking.method.by_cause else f"The top {k}"

@@ -66,3 +66,14 @@ def test_a_round_on_the_disputes_takes_the_latest_ratings_without_waiting_for_a_
     assert api.post("disputes/round/", {"at_the_top": True}).json()["lines"] == [second]
     assert api.post("disputes/round/", {"blind": False}).json()["lines"] == [third]
     assert list(api.post("disputes/round/", {}).json()) == ["subjects"]
+
+
+def test_the_panel_opens_no_round_on_nothing_or_on_anothers_lines(team):
+    _, second, third = split_panel(team)
+    assert post(team, "disputes-round", {"scope": "all"}, by="manager").status_code == 403
+    for ticked in ([], [10**9], ["one"]):
+        assert post(team, "disputes-round", {"scope": "ticked", "subjects": ticked}).status_code == 302
+    assert team.project.rounds.count() == 1
+    post(team, "disputes-round", {"scope": "all", "reason": "Once more"})
+    opened = team.project.rounds.last()
+    assert (opened.subject_ids, opened.blind, opened.reason) == ([second, third], False, "Once more")

@@ -6,8 +6,11 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils.html import strip_tags
 
+from apps.computation import jobs
 from apps.computation.engines.registry import METHODS
 from apps.dashboard.templatetags.trust import chance
+from apps.projects.models import Project
+from apps.ratings.services.agreement import agree_value
 from apps.worksheets.models import Line
 from apps.worksheets.services import update_line
 from tests.computation.analysis.panels import EXPERTS, metro_door, settle, split_panel
@@ -44,7 +47,7 @@ def test_a_degenerate_panel_gives_sensible_pages(team, lines, experts, varied, s
     for method in ("2tuple-lowga", "owga-dematel"):
         settle(team, method=method)
         assert sentence in words(get(team, "confidence"))
-        pages = [get(team, name) for name in PAGES]
+        pages = [get(team, name) for name in (*PAGES, "ranking", "panel")] + [get(team, "line", pk) for pk in ids[:1]]
         routes = [api.get(f"{name}/") for name in ("sensitivity", "comparison", "causes", "confidence", "agreement")]
         for answer in pages + routes:
             assert answer.status_code == 200
@@ -65,6 +68,48 @@ def test_confidence_names_the_decisive_expert_only_to_those_who_may_know(team):
     page = words(get(team, "confidence", show="hanging"))
     assert "Comes in without any one of 2 experts" in page
     assert "second-expert" not in page
+
+
+def test_the_ranking_says_in_words_where_its_top_holds(team):
+    team.load_case("ipm")
+    settle(team, top_k=3)
+    assert "The top 3 stay the same for α from 0.61 to 1." in words(get(team, "ranking", method="me-owa"))
+
+
+def test_the_ranking_shows_the_panels_confidence_only_in_that_very_ranking(team, monkeypatch):
+    _, second, _ = split_panel(team)
+    assert "Within this panel" in words(get(team, "ranking"))
+    assert "Within this panel" not in words(get(team, "ranking", alpha=0.9))
+    monkeypatch.delitem(jobs.KINDS, "analysis")
+    agree_value(actor=team.facilitator, subject_id=second, factor="O", value=9, reason="Returns")
+    behind = get(team, "ranking")
+    assert "Within this panel" not in words(behind)
+    assert "kind=analysis" in behind.text
+
+
+def test_a_line_shows_its_ranks_its_dispute_and_its_rules(team):
+    _, second, _ = split_panel(team)
+    page = words(get(team, "line", second))
+    for part in (
+        "rank over α1 to 2",
+        "draws1 to 2",
+        "Occurrence is disputed",
+        "ModerateModerateModerateModerate (2.5)",
+    ):
+        assert part in page
+
+
+def test_the_panel_names_experts_only_as_the_project_allows(team):
+    split_panel(team)
+    assert "9: third-expert" in words(get(team, "panel", by="facilitator"))
+    page = words(get(team, "panel"))
+    assert "An expert rated 9&lt;b&gt;Seen" in page
+    assert "third-expert" not in page.split("Disputes")[1]
+    assert "Agree a value" not in page
+    Project.objects.update(anonymous=False)
+    assert "third-expert rated 9" in words(get(team, "panel"))
+    team.api("facilitator").post("disputes/round/", {})
+    assert "Seen" not in words(get(team, "panel", by="expert"))
 
 
 def test_rounding_never_makes_a_chance_look_certain():
@@ -99,14 +144,14 @@ def test_results_are_hidden_in_a_blind_round_and_text_stays_text(team, route):
 def test_queries_do_not_grow_with_lines_or_experts(team):
     def queries():
         client, counts = team.browser("facilitator"), []
-        for route in (*PAGES, "links"):
+        for route in (*PAGES, "links", "panel"):
             client.get(path := reverse(route, args=[team.id]))
             with CaptureQueriesContext(connection) as captured:
                 client.get(path)
             counts.append(len(captured))
         return counts
 
-    team.load_case("cstn")
+    team.rate("expert", {team.load_case("cstn")[0]: (1, 1, 1)})
     few = queries()
     lines = team.add_lines(60)
     for at, name in enumerate(EXPERTS[:2]):

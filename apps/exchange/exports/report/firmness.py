@@ -7,7 +7,7 @@ import numpy as np
 from apps.baselines.content import Content
 from apps.baselines.results import End, Firmness
 from apps.computation.analysis.job import CONTENDING, FIRM
-from apps.computation.analysis.sensitivity import _sentences as holding_sentences
+from apps.computation.analysis.sensitivity import holding_sentences
 from apps.computation.engines.ranking import Ranking
 from apps.computation.engines.registry import METHODS
 from apps.exchange.exports.columns import results_of
