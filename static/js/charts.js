@@ -34,7 +34,7 @@ export async function drawCharts(root) {
     figure.style.minHeight = `${figure.offsetHeight}px`;
     // These options keep Vega from evaluating strings and injecting styles, which the security policy forbids.
     const options = { renderer: "svg", actions: false, ast: true, defaultStyle: false, tooltip: { disableDefaultStyle: true } };
-    const { view } = await window.vegaEmbed(figure.lastElementChild, JSON.parse(figure.firstElementChild.textContent), options);
+    const { view } = await window.vegaEmbed(figure.lastElementChild, JSON.parse(figure.dataset.chart), options);
     figure.style.minHeight = "";
     views.set(figure, view);
     figure.dispatchEvent(new CustomEvent("chart:drawn", { bubbles: true, detail: view }));

@@ -1,10 +1,12 @@
 """Tags and filters that every template has."""
 
+import json
 from typing import Any
 
 from django import template
+from django.core.serializers.json import DjangoJSONEncoder
 from django.urls import NoReverseMatch, reverse
-from django.utils.html import format_html, json_script
+from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from lucide.templatetags.lucide import lucide
 
@@ -37,8 +39,10 @@ def navlink(
 
 @register.simple_tag
 def chart(spec: dict[str, Any], label: str) -> str:
+    """The spec goes in an attribute, since htmx drops script elements from what it swaps in."""
+    text = json.dumps(spec, cls=DjangoJSONEncoder)
     return format_html(
-        '<figure class="chart" data-chart role="img" aria-label="{}">{}<div></div></figure>', label, json_script(spec)
+        '<figure class="chart" data-chart="{}" role="img" aria-label="{}"><div></div></figure>', text, label
     )
 
 
