@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 from django.conf import settings
+from django.contrib.staticfiles import finders
 from django.test import Client
 from playwright.sync_api import expect, sync_playwright
 
@@ -25,6 +26,8 @@ def chromium():
     path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, NAMES)), None)
     if not path:
         pytest.skip("needs Chromium: install it (apt install chromium), or set CHROMIUM to a Chrome executable")
+    # Making the charts' script takes seconds, which would count against the first page that has a chart.
+    finders.find("js/vega.js")
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=QUIET)
