@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from apps.actions.selectors.records import action_records
 from apps.baselines import content
-from apps.baselines.computing import compute
+from apps.baselines.computing import compute, revised_figures
 from apps.computation.engines.pooling import Panel
 from apps.computation.loading import Inputs, load
 from apps.core.database import consistent_read
@@ -98,6 +98,7 @@ def capture(project_id: int, *, analyses: bool = True) -> content.Content:
             content.Round(*row) for row in rounds.values_list("number", "blind", "reason", "opened_at", "closed_at")
         ]
         actions = action_records(project)
+    actions["revised"] = [found | revised_figures(inputs, found["after"]) for found in actions["revised"]]
     return content.Content(
         captured_at=now,
         project=content.ProjectFacts(

@@ -1,6 +1,7 @@
 """Runs the engines on one state of a project, and keeps every figure."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -34,7 +35,7 @@ def _across_alpha(inputs: Inputs, ranking: Ranking) -> results.AcrossAlpha:
     best[rated], worst[rated] = np.minimum(best[rated], ranks.min(axis=0)), np.maximum(worst[rated], ranks.max(axis=0))
     top = ranking.order[:CHARTED_LINES]
     charted = ranks[:, np.searchsorted(rated, top)]
-    return results.AcrossAlpha(low, high, best, worst, ALPHAS, tuple(top.tolist()), charted)
+    return results.AcrossAlpha(low, high, bool(method.terms), best, worst, ALPHAS, tuple(top.tolist()), charted)
 
 
 def _firmness(inputs: Inputs, ranking: Ranking, seat_ids: Sequence[int]) -> results.Firmness:
@@ -59,6 +60,15 @@ def _firmness(inputs: Inputs, ranking: Ranking, seat_ids: Sequence[int]) -> resu
         ],
         agreement=[ordinal_alpha(panel.ratings[..., factor]) for factor in range(len(inputs.factors))],
     )
+
+
+def revised_figures(inputs: Inputs, revised: dict[str, float | None]) -> dict[str, Any]:
+    """The RPN and Action Priority of a line's ratings after an action. None where a factor is missing."""
+    values = np.array([[revised.get(key) for key in inputs.pooled.factors]], dtype=float)
+    if np.isnan(values).any():
+        return {"rpn": None, "action_priority": None}
+    priority = action_priority.CLASSES[action_priority.action_priority(values)[0]] if inputs.pooled.one_to_ten else None
+    return {"rpn": int(rpn(values)[0]), "action_priority": priority}
 
 
 def compute(inputs: Inputs, seat_ids: Sequence[int], *, analyses: bool) -> results.Results:

@@ -146,7 +146,8 @@ class Content:
     # By seat. After `visible_to`, only the seats whose ratings the reader may know as theirs.
     ratings: Mapping[int, SeatRatings]
     agreed: Sequence[Agreed]
-    # `actions.selectors.records.action_records`, which names lines by id.
+    # `actions.selectors.records.action_records`, which names lines by id. Each entry of "revised" also has the
+    # "rpn" and "action_priority" of its values after.
     actions: dict[str, list[dict[str, Any]]]
     results: Results | None  # None for an expert in a blind round
     baseline: Stamp | None = None  # None for the present

@@ -41,6 +41,7 @@ class End:
 class AcrossAlpha:
     low: End
     high: End
+    exact: bool  # or else the ends are those of the nearest step of `alphas`
     best: Ranks  # at any α
     worst: Ranks
     alphas: Floats

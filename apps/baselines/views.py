@@ -21,6 +21,8 @@ from apps.worksheets.selectors import lines_of
 
 PAGE_SIZE = 50
 TOP_LINES = 10
+# Its score only gives the order, and would mean nothing to a reader.
+UNSCORED = "action-priority"
 
 
 @project_page("GET", "HEAD", "POST")
@@ -52,6 +54,7 @@ def _held(member: Member, baseline: Baseline) -> dict[str, Any]:
     return {
         "content": source.content,
         "ranking": ranking,
+        "scored": ranking.method.name != UNSCORED,
         "rows": ranking_rows(source, ranking, ranking.order[:TOP_LINES]),
     }
 
@@ -101,13 +104,14 @@ def document(request: HttpRequest, member: Member, baseline_id: int) -> HttpResp
     return document_response(member, baseline_id)
 
 
-def _shown(row: dict[str, Any], keys: list[str]) -> dict[str, Any]:
+def _shown(row: dict[str, Any], keys: list[str], places: int) -> dict[str, Any]:
     before, after = row["before"], row["after"]
     values = [[side and side["pooled"].get(key) for side in (before, after)] for key in keys]
     reworded = [name for name in LABELS if before and after and before[name] != after[name]]
     return row | {
         "line": after or before,
         "values": values,
+        "scores": [f"{side['score']:.{places}f}" if side and side["rank"] else "–" for side in (before, after)],
         "places": abs(row["places_up"] or 0),
         "wordings": [(LABELS[name], before[name], after[name]) for name in reworded],
     }
@@ -125,13 +129,14 @@ def compare(request: HttpRequest, member: Member) -> HttpResponse:
         comparison, change = comparison_for(member, query["before"], query["after"]), form.cleaned_data["change"]
         page = Paginator(comparison.changed(change), PAGE_SIZE).get_page(request.GET.get("page"))
         factors = {f.key: f for side in (comparison.before, comparison.after) for f in side.content.factors}
+        method = comparison.after.ranking.method
         context |= {
             "comparison": comparison,
             "change": change,
             "counts": [(name, CHANGES[name], count) for name, count in comparison.counts.items()],
             "factors": factors.values(),
-            "score_places": max(side.ranking.method.places for side in (comparison.before, comparison.after)),
+            "scored": comparison.before.ranking.method.name == method.name and method.name != UNSCORED,
             "page": page,
-            "rows": [_shown(row, list(factors)) for row in comparison.rows(list(page))],
+            "rows": [_shown(row, list(factors), method.places) for row in comparison.rows(list(page))],
         }
     return render_page(request, member, "baselines/compare.html", context, 200 if form.is_valid() else 400)

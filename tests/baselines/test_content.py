@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from apps.actions.services.actions import add_action, update_action
 from apps.baselines.capture import capture
 from apps.baselines.selectors import content_for
 from apps.computation.engines.registry import METHODS
@@ -25,6 +26,15 @@ def test_ranges_comments_and_skips_are_kept(team, lines):
     said = capture(team.id).ratings[2]
     assert (said.ranges, said.comments) == ({(0, 0): (7, 10)}, {(0, 0): "Seen once"})
     assert list(said.cells()) == [(0, 0, 8), (3, 1, None)]
+
+
+def test_ratings_after_an_action_have_their_figures(team, lines):
+    team.close_rounds()
+    action = add_action(actor=team.facilitator, line_id=lines[0], description="Fit a guard")
+    update_action(actor=team.facilitator, action_id=action.pk, status="done", evidence="Photo")
+    team.rate("expert", {lines[0]: (9, 2, 5)})
+    (revised,) = capture(team.id, analyses=False).actions["revised"]
+    assert (revised["rpn"], revised["action_priority"]) == (90, "M")
 
 
 def test_a_blind_expert_gets_their_own_ratings_and_no_results(team, lines):

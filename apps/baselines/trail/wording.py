@@ -10,6 +10,7 @@ from django.utils import timezone
 from django.utils.text import capfirst
 
 from apps.accounts.models import User
+from apps.actions.models import PriorityRule
 from apps.baselines.trail.selectors import is_veiled
 from apps.computation.engines.registry import METHODS
 from apps.history.models import Event
@@ -32,6 +33,7 @@ FIELDS = {
     **LABELS,
     "alpha": "α",
     "anonymous": "Raters anonymous",
+    "blind_rerating": "Re-rating is blind",
     "content_hash": "Content hash",
     "extra": "Kept columns",
     "fresh": "Replaces earlier ratings",
@@ -154,6 +156,8 @@ class Narrator:
             return f"Custom ({len(json.dumps(value)):,} characters)"
         if name in ("method", "score_method") and value in METHODS:
             return METHODS[value].title
+        if name == "priority":
+            return dict(PriorityRule.choices).get(value, plain(value))
         if name == "scale":
             return builtin_scales.TITLES.get(plain(value), plain(value))
         return capfirst(_words(plain(value))) if name in _CODES else plain(value)
