@@ -48,9 +48,10 @@ export class FactorColumn {
       badge.hidden = !votes[level];
       badge.textContent = `${votes[level]} last round`;
     });
-    const earlier = own(card.earlier, this.key);
+    this.earlier = own(card.earlier, this.key) ?? null;
+    this.root.querySelector('[data-do="keep"]').hidden = this.earlier === null;
     const notes = spread.comments.map(({ value, comment }) => `${this.words(value)}: “${comment}”`);
-    if (earlier != null) notes.unshift(`Your earlier rating: ${this.words(earlier)}`);
+    if (this.earlier !== null) notes.unshift(`Your earlier rating: ${this.words(this.earlier)}. A skip withdraws it.`);
     const list = this.root.querySelector("[data-earlier]");
     list.replaceChildren(...notes.map((note) => element("li", note)));
     list.hidden = !notes.length;

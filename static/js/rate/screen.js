@@ -82,6 +82,7 @@ function showCard() {
     together.nextElementSibling.textContent = `One ${columns[0].name.toLowerCase()} for all ${card.group.length} lines of this failure mode`;
   }
   columns.forEach((column) => column.open(card, deck.said(card.id, column.key)));
+  $("[data-keep-key]").hidden = columns.every((column) => column.earlier === null);
 }
 
 function activate(index, focus = true) {
@@ -167,6 +168,7 @@ const commands = {
   right: () => (active < columns.length - 1 ? activate(active + 1) : goTo(place + 1, 0)),
   up: () => step(1),
   down: () => step(-1),
+  keep: () => columns[active].earlier !== null && rateAndMoveOn(columns[active].earlier),
   skip: () => rateAndMoveOn(null),
   range() {
     const column = columns[active];
@@ -187,7 +189,7 @@ const commands = {
 };
 const KEYS = {
   ArrowLeft: "left", ArrowRight: "right", ArrowUp: "up", ArrowDown: "down",
-  s: "skip", r: "range", c: "comment", p: "previous", n: "next", u: "unfinished",
+  k: "keep", s: "skip", r: "range", c: "comment", p: "previous", n: "next", u: "unfinished",
 };
 
 document.addEventListener("keydown", (event) => {
@@ -206,7 +208,7 @@ document.addEventListener("keydown", (event) => {
   else {
     const command = KEYS[key] ?? KEYS[key.toLowerCase()];
     if (!command) return;
-    if (!(event.repeat && command === "skip")) commands[command]();
+    if (!(event.repeat && ["keep", "skip"].includes(command))) commands[command]();
   }
   event.preventDefault();
 });
