@@ -100,6 +100,12 @@ def test_rows_without_references_are_known_by_their_words_not_their_places(team)
     assert pooled(team) == [[8, 3, 4], [10, 2, 5], [2, 2, 2]]
 
 
+def test_references_saved_as_decimals_are_the_same_lines(team):
+    bring(team, "Ref|Failure mode|S|O|D\n1|Leaks|8|3|4\n2|Seizes|9||5")
+    report = bring(team, "Ref|Failure mode|S|O|D\n1.0|Leaks|8|3|4\n2.0|Seizes|9||5")
+    assert (report.lines_added, report.warnings) == (0, ["Unrated, for want of a rating: row 3."])
+
+
 def test_another_worksheet_with_the_same_references_is_warned_of_and_can_be_added(team):
     bring(team, PUMP)
     other = "Ref|Failure mode|Cause|S|O|D\nA|Cracks|Frost|7|7|8"
@@ -161,7 +167,7 @@ def test_a_further_factor_is_added_once(team):
 
 def test_a_new_seat_on_rated_lines_is_warned_of(team):
     bring(team, PUMP, seat="expert")
-    assert "pooled with those of expert" in warned(bring(team, PUMP))
+    assert "pooled with those of “expert”" in warned(bring(team, PUMP))
 
 
 def test_an_expert_imports_their_own_rating_sheet_and_it_changes_no_line(team):

@@ -118,3 +118,13 @@ def test_a_sheet_saved_another_way_gives_the_same_ratings(
     reading = read(as_csv(rows, encoding, delimiter=delimiter, lineterminator=lineterminator))
     assert rpns(reading) == [s * o * d for s, o, d in lines]
     assert set(texts(reading, "cause")) == {"Usé, fêlé; sale"}
+
+
+def test_experts_rows_are_one_line_however_each_typed_it_and_a_stray_one_is_warned_of():
+    rows = "Expert|Failure mode|S|O|D\nLab|Fuite é|8|2|2\nLine|ｆuite  e\u0301.|6|2|2"
+    assert (rpns(read(rows)), warned(read(rows))) == ([28], "")
+    assert "Not every expert has rated the line in row 4" in warned(read(rows + "\nLab|Fuit|8|2|2"))
+
+
+def test_ruled_rows_are_no_lines():
+    assert rpns(read("Failure mode|S|O|D\n---|---|:--:|---\nLeaks|8|3|4\n```")) == [96]

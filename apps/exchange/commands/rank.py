@@ -18,7 +18,7 @@ from apps.exchange.reading.checks import missing_factors
 from apps.exchange.reading.mapping import read_mapping
 from apps.exchange.reading.pooling import pooled_of
 from apps.exchange.reading.reader import read_worksheet
-from apps.exchange.reading.results import Choices, Reading, rows_named
+from apps.exchange.reading.results import Choices, Reading
 from apps.exchange.reading.roles import join_path
 from apps.projects.builtin_scales import TITLES
 
@@ -63,8 +63,6 @@ def run(arguments: argparse.Namespace) -> None:
         ranking = rank_lines(pooled_of(reading), METHODS[arguments.method], arguments.alpha, options)
     except ValueError as error:
         raise ValidationError(str(error)) from None
-    if ranking.unrated.size:
-        _warn(f"Unrated, for want of a rating: {rows_named(reading.records[line].row for line in ranking.unrated)}.")
     _write(reading, ranking, arguments.format)
 
 

@@ -7,6 +7,7 @@ from django.core.exceptions import ValidationError
 
 from apps.exchange.importing.report import Report
 from apps.exchange.reading.cell_reader import kept_names
+from apps.exchange.reading.labels import wording
 from apps.exchange.reading.results import Reading, Record, rows_named
 from apps.projects.models import Member
 from apps.worksheets.models import SEPARATOR
@@ -96,7 +97,7 @@ def _texts(record: Record, roles: list[str]) -> Texts:
 
 
 def _words(texts: Texts, names: list[str]) -> tuple[str, ...]:
-    return tuple(" ".join(texts[name].casefold().split()) for name in names)
+    return tuple(wording(texts[name]) for name in names)
 
 
 def _is_another(texts: Texts, line: Texts) -> bool:

@@ -4,6 +4,7 @@ from django.core.exceptions import PermissionDenied, ValidationError
 
 from apps.exchange.importing.options import DEFAULT_SEAT
 from apps.exchange.importing.report import Report
+from apps.exchange.reading.labels import wording
 from apps.exchange.reading.results import Reading, some
 from apps.projects.models import Member, Seat
 from apps.projects.services.seats import add_seat, update_seat
@@ -11,14 +12,10 @@ from apps.ratings.selectors import ratings_of
 from apps.ratings.services.ratings import require_seat
 
 
-def _spelling(name: str) -> str:
-    return " ".join(name.casefold().split())
-
-
 def own_seat(actor: Member, reading: Reading, chosen: str, report: Report) -> dict[str, Seat]:
     """For an expert, whose file must name no other seat."""
     seat = require_seat(actor)
-    if len(reading.seats) > 1 or {_spelling(name) for name in (*reading.seats, chosen)} - {"", _spelling(seat.name)}:
+    if len(reading.seats) > 1 or {wording(name) for name in (*reading.seats, chosen)} - {"", wording(seat.name)}:
         raise PermissionDenied("This rating sheet is for another seat. Only a facilitator can import it.")
     report.seats = [_entry(seat, new=False) for _ in reading.seats]
     return dict.fromkeys(reading.seats, seat)
@@ -29,14 +26,14 @@ def find_seats(actor: Member, reading: Reading, chosen: str, report: Report) -> 
     if chosen and len(reading.seats) > 1 and "" not in reading.seats:
         raise ValidationError({"seat": ["The file has several experts' ratings, which go to their seats by name."]})
     present = list(actor.project.seats.all())
-    known = {_spelling(seat.name): seat for seat in present} | {seat.name: seat for seat in present}
+    known = {wording(seat.name): seat for seat in present} | {seat.name: seat for seat in present}
     seats: dict[str, Seat] = {}
     for stated, weight in reading.seats.items():
         name = (chosen if len(reading.seats) == 1 else stated) or stated or chosen
         if not name and reading.is_rating_sheet and actor.seat:
             name = actor.seat.name
         name, weight = name or DEFAULT_SEAT, None if reading.is_rating_sheet else weight
-        if not (seat := known.get(name) or known.get(_spelling(name))):
+        if not (seat := known.get(name) or known.get(wording(name))):
             seat = add_seat(actor=actor, name=name, weight=1 if weight is None else weight)
         elif seat in seats.values():
             raise ValidationError(f"Two sets of ratings would go to the seat “{seat.name}”.")
@@ -57,7 +54,9 @@ def warn_of_others(actor: Member, seats: dict[str, Seat], line_ids: list[int], r
         lines = set(line_ids)
         rated = others.values_list("seat__name", "subject_id").distinct()
         if names := sorted({name for name, line in rated.iterator() if line in lines}):
-            report.warnings.append(f"The file's ratings are pooled with those of {some(names)}, and replace none.")
+            report.warnings.append(
+                f"The file's ratings are pooled with those of {some(f'“{name}”' for name in names)}, and replace none."
+            )
 
 
 def _entry(seat: Seat, *, new: bool) -> dict[str, object]:

@@ -4,6 +4,7 @@ import re
 
 from apps.core import limits
 from apps.core.tables import Cell, address, parse_number, text_of
+from apps.exchange.reading.labels import wording
 from apps.exchange.reading.results import Rating, Reading, Record, some
 from apps.exchange.reading.roles import TEXT_ROLES, Column
 from apps.exchange.reading.values import read_rating
@@ -38,7 +39,7 @@ class CellReader:
 
     def seat(self, row: int, column: int, cell: Cell) -> str:
         name = self.text(row, column, cell, limits.NAME_CHARACTERS)
-        return self.spellings.setdefault(" ".join(name.casefold().split()), name)
+        return self.spellings.setdefault(wording(name), name)
 
     def record(self, row: int, cells: list[Cell], seat: str, quietly: bool = False) -> Record:
         """`quietly` is for a second look at a row, whose revised ratings have been noted already."""

@@ -1,5 +1,6 @@
 """What is settled, and what is worth a warning, once all the lines are read."""
 
+import re
 from collections import Counter, defaultdict
 
 import numpy as np
@@ -16,6 +17,11 @@ from apps.projects import builtin_scales
 
 def give_refs(reading: Reading) -> None:
     """The sheet's own reference, or else the line's position. Either is made unique."""
+    numbered = [record for record in reading.records if "ref" in record.texts]
+    if all(re.fullmatch(r"[0-9]+[.,]0", record.texts["ref"]) for record in numbered):
+        # Some programs write 12 as 12.0, which must not make it another line.
+        for record in numbered:
+            record.texts["ref"] = record.texts["ref"][:-2]
     owned = {record.text("ref") for record in reading.records}
     given: set[str] = set()
     turns: Counter[str] = Counter()
@@ -73,6 +79,10 @@ def check_lines(reading: Reading) -> None:
         values = pool(panel_of(reading))
         _adopt_edited_means(reading, values)
         _check_rpn(reading, values)
+        if (unrated := np.flatnonzero(np.isnan(values).any(axis=1))).size:
+            reading.warnings.append(
+                f"Unrated, for want of a rating: {rows_named(reading.records[i].row for i in unrated)}."
+            )
 
 
 def _adopt_edited_means(reading: Reading, values: Floats) -> None:

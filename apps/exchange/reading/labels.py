@@ -24,6 +24,11 @@ def fold(text: str) -> str:
     return " ".join(text.casefold().split())
 
 
+def wording(text: str) -> str:
+    """What two people's typing of one text has in common. Accents count, since they can change the meaning."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".。")
+
+
 def listed(phrases: str) -> list[str]:
     return [fold(phrase) for phrase in phrases.split(",")]
 

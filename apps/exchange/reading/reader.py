@@ -107,7 +107,8 @@ def _read_sheet(sheet: Sheet, choices: Choices) -> Reading:
     reading.columns = judge_columns(sheet, header, choices, reading.warnings)
     checks.check_columns(reading)
     if revised := [column.letter for column in reading.having("revised")]:
-        reading.warnings.append(f"Not ranked on, as the ratings after an action: column {some(revised)}.")
+        columns = f"column{'s' * (len(revised) > 1)} {some(revised)}"
+        reading.warnings.append(f"Not ranked on, as the ratings after an action: {columns}.")
     if missing := checks.missing_factors(reading):
         reading.warnings.append(missing)
     _read_body(sheet, reading, choices, declared=False)

@@ -6,6 +6,7 @@ from math import prod
 from apps.core import limits
 from apps.core.tables import Cell, Sheet, text_of
 from apps.exchange.reading.cell_reader import CellReader
+from apps.exchange.reading.labels import wording
 from apps.exchange.reading.results import Choices, Reading, Record, rows_named
 from apps.exchange.reading.roles import ACTION_ROLES, split_path
 from apps.exchange.reading.rows import SECTION
@@ -171,7 +172,7 @@ def _gather(reading: Reading, seats: list[str]) -> list[Record]:
     seen: Counter[tuple] = Counter()
     for record, seat in zip(reading.records, seats, strict=True):
         ref = record.text("ref") if by_ref else ""
-        key = (ref,) if ref else (record.item, *(record.text(r).casefold() for r in ("failure_mode", "cause")))
+        key = (ref,) if ref else tuple(map(wording, (*record.item, record.text("failure_mode"), record.text("cause"))))
         rated = frozenset(factor for _, factor in record.ratings)
         turn = max((seen[key, seat, factor] for factor in rated), default=0)
         seen.update((key, seat, factor) for factor in rated)
@@ -183,4 +184,10 @@ def _gather(reading: Reading, seats: list[str]) -> list[Record]:
             for name, text in record.kept.items():
                 if text not in line.kept.setdefault(name, text).split("\n") and text != line.kept[name]:
                     line.kept[name] += f"\n{text}"
+    panel = {seat for line in lines.values() for seat, _ in line.ratings}
+    if thin := [line.row for line in lines.values() if set() < {seat for seat, _ in line.ratings} < panel]:
+        reading.warnings.append(
+            f"Not every expert has rated the line in {rows_named(thin)}. "
+            "Rows are of one line if they have the same reference, or else the same item, failure mode and cause."
+        )
     return list(lines.values())

@@ -20,6 +20,7 @@ OTHER_TABLE = "another table, with other columns"
 _TOTALS = frozenset(listed(vocabulary.TOTALS))
 _NOTES = frozenset(listed(vocabulary.NOTES))
 _PROMPTS = tuple(f"{prompt} " for prompt in listed(vocabulary.PROMPTS))
+_RULE = re.compile(r"[-=_`~:]{3,}")
 _RANGE = re.compile(r"\W*[01]\s*(-|–|~|to|bis|à|a)\s*\d+\W*")
 
 
@@ -69,6 +70,8 @@ class _Judge:
     def reason(self, row: int, filled: list[int], started: bool, after_gap: bool) -> str:
         cells = self.rows[row]
         first = text_of(cells[filled[0]])
+        if all(_RULE.fullmatch(text_of(cells[index])) for index in filled):
+            return PADDING
         if not started and self.is_guidance(cells, filled):
             return GUIDANCE
         if self.named and all(index in self.numbering for index in filled) and not self.scores(cells):
