@@ -86,7 +86,12 @@ class CorrectionsForm(forms.Form):
         if report.columns and not report.rating_sheet:
             self._switch("fill_down", "A blank cell may mean “same as above”", options.fill_down)
             if member.project.lines.exists():
-                self._switch("update", "Update the lines that the project already has", options.update)
+                self._switch(
+                    "update",
+                    "Update lines that are already there",
+                    options.update,
+                    "Otherwise every row is added as new.",
+                )
         self.settings = [self[name] for name in self.fields if name != "run"]
         self.rows = [] if report.rating_sheet else [self._column(column) for column in report.columns]
 
@@ -94,8 +99,8 @@ class CorrectionsForm(forms.Form):
         offered = choices if initial in choices else {initial: other or initial, **choices}
         self.fields[name] = forms.ChoiceField(label=label, choices=offered.items(), initial=initial, required=False)
 
-    def _switch(self, name: str, label: str, initial: bool) -> None:
-        self.fields[name] = forms.BooleanField(label=label, initial=initial, required=False)
+    def _switch(self, name: str, label: str, initial: bool, help_text: str = "") -> None:
+        self.fields[name] = forms.BooleanField(label=label, initial=initial, required=False, help_text=help_text)
 
     def _column(self, column: dict[str, Any]) -> ColumnRow:
         letter, role = column["letter"], Role.parse(column["role"])

@@ -13,6 +13,10 @@ from apps.exchange.models import Import
 BEAT_SECONDS = 1.0
 
 
+class Superseded(Exception):
+    """Another run has taken the import over, or it was discarded."""
+
+
 class Heartbeat:
     """Writes them from a thread. On SQLite that waits behind the import, so pages in this process ask it directly."""
 
@@ -33,7 +37,15 @@ class Heartbeat:
             job.stage, job.progress = heartbeat.latest
         return job
 
+    @classmethod
+    def interrupt(cls, job_id: int) -> None:
+        """Ends a run in this process at its next step. On SQLite, nothing else can reach it while it writes."""
+        if heartbeat := cls._beating.get(job_id):
+            heartbeat.stopped.set()
+
     def note(self, stage: str, share: float) -> None:
+        if self.stopped.is_set():
+            raise Superseded
         self.latest = (stage, round(share, 2))
 
     def __enter__(self) -> Self:

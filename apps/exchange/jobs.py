@@ -16,7 +16,7 @@ from django.utils import timezone
 from apps.core import limits
 from apps.core.errors import Conflict, invalid
 from apps.core.queue import nudge
-from apps.exchange.heartbeat import Heartbeat
+from apps.exchange.heartbeat import Heartbeat, Superseded
 from apps.exchange.importing.options import Options
 from apps.exchange.importing.report import Report
 from apps.exchange.models import Import, State, Upload
@@ -35,10 +35,6 @@ KEPT_FOR = timedelta(days=1)
 KEPT_PREVIEWS = 5
 # How long a caller who waits leaves the work to a worker.
 WORKER_SECONDS = 3
-
-
-class _Superseded(Exception):
-    """Another run has taken the import over, or it was discarded."""
 
 
 def imports_of(member: Member) -> QuerySet[Import]:
@@ -86,6 +82,8 @@ def has_file(job: Import) -> bool:
 def discard(*, actor: Member, job: Import) -> None:
     """An import that is still running then saves nothing."""
     unsaved = imports_of(actor).filter(pk=job.pk).exclude(state=State.IMPORTED)
+    if unsaved.exists():
+        Heartbeat.interrupt(job.pk)
     with transaction.atomic():
         # The update waits for an import that is committing, where a delete would go by what it had read before.
         if not unsaved.update(state=State.REFUSED):
@@ -151,7 +149,7 @@ def run(job_id: int) -> None:
     def commit(report: Report) -> None:
         # In the import's own transaction, so that a crash leaves it either saved and marked, or neither.
         if not end(report, State.IMPORTED):
-            raise _Superseded
+            raise Superseded
         Upload.objects.filter(job=job_id).delete()
 
     if job.attempts >= MOST_ATTEMPTS:
@@ -174,7 +172,7 @@ def run(job_id: int) -> None:
         end(report, State.REFUSED if report.problems else State.READY)
     except (PermissionDenied, Http404) as refusal:
         end(_failure(str(refusal) or "You are no longer in this project."), State.REFUSED, forbidden=True)
-    except (_Superseded, Upload.DoesNotExist):
+    except (Superseded, Upload.DoesNotExist):
         return
     except Exception:
         logger.exception("Could not import upload %s", job_id)

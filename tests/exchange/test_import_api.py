@@ -1,8 +1,10 @@
 import json
+from contextlib import closing
 from datetime import timedelta
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection
 from django.utils import timezone
 
 from apps.core import limits
@@ -11,6 +13,7 @@ from apps.exchange.heartbeat import Heartbeat
 from apps.exchange.importing.options import Options
 from apps.exchange.models import Import, State, Upload
 from apps.projects.services.projects import set_project_archived
+from apps.ratings.models import Rating
 from tests.exchange.sheets import PUMP, SAMPLES, as_csv, as_xlsx, rating_sheet
 from tests.processes import wait_until
 
@@ -126,7 +129,7 @@ def test_a_file_that_keeps_killing_its_worker_is_given_up(team, lost_messages):
     assert (Import.objects.get().state, team.project.lines.count()) == (State.REFUSED, 0)
 
 
-@pytest.mark.parametrize("overtake", [lambda rows: rows.update(run=9), lambda rows: rows.delete()])
+@pytest.mark.parametrize("overtake", [lambda rows: rows.update(run=9), lambda rows: rows.delete()], ids=["run", "gone"])
 def test_a_run_that_was_overtaken_or_cancelled_saves_nothing(team, lost_messages, monkeypatch, overtake):
     job_id = post(team, background="true").data["id"]
     monkeypatch.setattr(Heartbeat, "note", lambda *progress: overtake(Import.objects.all()))
@@ -145,12 +148,15 @@ def test_uploads_can_be_discarded_and_do_not_pile_up(team):
 
 
 @pytest.mark.worker
-def test_a_worker_shows_its_progress_and_one_that_is_killed_leaves_nothing(team, worker):
-    data = as_csv([["Failure mode", "S", "O", "D"], *([f"Mode {n}", 8, 3, 4] for n in range(30_000))])
-    job = jobs.submit(actor=team.facilitator, data=data, name="big.csv", options=Options(), dry_run=False)
-    wait_until(Import.objects.filter(stage__startswith="Saving").exists, "progress")
-    worker.kill()
+def test_a_worker_shows_its_progress_and_one_that_is_killed_leaves_nothing(team, worker, monkeypatch):
+    monkeypatch.setattr(jobs, "SMALL_BYTES", 0)
+    with closing(connection.copy()) as other, other.cursor() as cursor:
+        # This halts the worker half-way, with its lines written.
+        cursor.execute(f"BEGIN; LOCK TABLE {Rating._meta.db_table} IN EXCLUSIVE MODE")
+        job = jobs.submit(actor=team.facilitator, data=as_csv(PUMP), name="pump.csv", options=Options(), dry_run=False)
+        wait_until(Import.objects.filter(stage__startswith="Saving").exists, "progress")
+        worker.kill()
     assert not team.project.lines.exists()
     age()
     jobs.run(job.pk)
-    assert (Import.objects.get().state, team.project.lines.count()) == (State.IMPORTED, 30_000)
+    assert (Import.objects.get().state, team.project.lines.count()) == (State.IMPORTED, 2)
