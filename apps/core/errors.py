@@ -20,7 +20,7 @@ def invalid(field: str, message: str) -> ValidationError:
 
 def clean_text(field: str, text: str, *, limit: int = limits.FIELD_CHARACTERS, required: bool = False) -> str:
     """Trims a user's text, and refuses what cannot be stored."""
-    text = text.replace("\r\n", "\n").strip()
+    text = text.replace("\r\n", "\n").replace("\r", "\n").strip()
     if required and not text:
         raise invalid(field, "This field is required.")
     if len(text) > limit:
