@@ -1,8 +1,10 @@
 """The part of the form that tells of actions. Each action of a line takes a row."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 import numpy as np
 
@@ -21,21 +23,26 @@ class ActionRow:
     revised: dict[str, float]  # by factor key
     # The panel's values when the action was finished, where the panel has rated the line again since.
     before: dict[str, float | None]
+    targets: dict[str, float | None]
+
+
+def targets_of(action: Mapping[str, Any]) -> dict[str, float | None]:
+    return {key: action.get(name) for key, name in (("O", "target_o"), ("D", "target_d")) if action.get(name)}
 
 
 def action_rows(content: Content) -> dict[int, list[ActionRow]]:
     records = content.actions
     rows = sheet_rows(records)
     # `sheet_rows` hands on each action's own texts, which tells whose row it is.
-    action_of = {id(action["texts"]): action["id"] for action in records["actions"]}
+    actions = {id(action["texts"]): action for action in records["actions"]}
     before = {(found["line_id"], found["action_id"]): found["before"] for found in records["revised"]}
-    return {
-        line: [
-            ActionRow(texts, revised, before.get((pk, action_of.get(id(texts)))) or {}) for texts, revised in rows[pk]
-        ]
-        for line, pk in enumerate(content.lines.ids.tolist())
-        if pk in rows
-    }
+
+    def row(pk: int, texts: dict[str, str], revised: dict[str, float]) -> ActionRow:
+        action = actions.get(id(texts), {})
+        return ActionRow(texts, revised, before.get((pk, action.get("id"))) or {}, targets_of(action))
+
+    ids = content.lines.ids.tolist()
+    return {line: [row(pk, *found) for found in rows[pk]] for line, pk in enumerate(ids) if pk in rows}
 
 
 def values_text(values: dict[str, float | None]) -> str:
@@ -80,6 +87,8 @@ def action_columns(content: Content, rows: dict[int, list[ActionRow]], *, classi
         _text("evidence", "Action taken, with evidence", 17),
         _date("completed", "Completion date"),
     ]
+    if any(row.targets for row in all_rows):
+        columns.append(Column("Target ratings", lambda row: values_text(row.targets), 9, of_detail=True))
     if any(row.before for row in all_rows):
 
         def before(row: ActionRow) -> str:

@@ -26,7 +26,9 @@ def acted(team, lines):
         team.rate(name, {lines[1]: (8, 2, 3)})
     team.close_rounds()
     due = datetime.date(2020, 3, 4)
-    add_action(actor=team.facilitator, line_id=lines[1], kind="detection", description="Add a sensor", due=due)
+    add_action(
+        actor=team.facilitator, line_id=lines[1], kind="detection", description="Add a sensor", due=due, target_d=2
+    )
     record_reason(actor=team.facilitator, line_ids=[lines[2]], reason="Ruled out by design")
     return lines
 

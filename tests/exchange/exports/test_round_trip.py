@@ -1,15 +1,19 @@
 """Export, then import to an empty project, gives the same project and the same ranking."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from django.db import transaction
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from apps.actions.cells import says_nothing
 from apps.actions.selectors.records import sheet_rows
 from apps.actions.services.actions import add_action
 from apps.baselines.capture import capture
 from apps.computation.services import update_ranking_settings
+from apps.core.errors import clean_text
 from apps.exchange.exports.files import AIAG_VDA, CLASSIC, CSV
 from apps.exchange.services import import_file
 from apps.projects.services.factors import add_factor
@@ -17,6 +21,7 @@ from apps.projects.services.projects import create_project
 from apps.projects.services.seats import add_seat
 from apps.ratings.services.agreement import agree_value
 from apps.ratings.services.ratings import Entry, import_ratings
+from apps.ratings.services.rounds import update_round
 from apps.worksheets.fields import LABELS
 from apps.worksheets.links.services import add_link
 from apps.worksheets.services import save_lines
@@ -28,8 +33,9 @@ AWKWARD = [
     *("<r><t>x</t></r>", "_x0041_", "_x0041_x0042_", "a\x01b", "a\tb", 'a,"b";c', "one\n\ntwo", "a\rb", "&amp;"),
     *("a › b", "密封件泄漏", "тріщина", "تسرب", "누출", "😀", "\ufeffx", "Riskpanel file format"),
 ]
+as_stored = partial(clean_text, "text")
 SIGNS = st.characters(exclude_categories=["Cs"], exclude_characters="\x00")
-TEXTS = (st.sampled_from(AWKWARD) | st.text(SIGNS, min_size=1, max_size=12)).map(str.strip).filter(bool)
+TEXTS = (st.sampled_from(AWKWARD) | st.text(SIGNS, min_size=1, max_size=12)).map(as_stored).filter(bool)
 PLACES = st.integers(0, 4)
 LINES = st.fixed_dictionaries(
     {
@@ -80,9 +86,12 @@ def build(user, plan):
                 ends = (value - 0.5, factor.scale.highest) if found[1] else (None, None)
                 entries.append(Entry(line, factor.key, value, *ends, found[2]))
         import_ratings(actor=actor, seat=add_seat(actor=actor, name=name, weight=weight), entries=entries)
+    update_round(actor=actor, round_id=actor.project.rounds.get(topic="fmea").pk, closed=True)
     for line, draft in zip(ids, plan["lines"], strict=True):
         for kind, description in draft["actions"]:
-            add_action(actor=actor, line_id=line, kind=kind, description=description)
+            # In any spreadsheet, an action of "-" or "n/a" means that there is none.
+            if not says_nothing(description):
+                add_action(actor=actor, line_id=line, kind=kind, description=description)
         if draft["agreed"]:
             agree_value(
                 actor=actor, subject_id=line, factor="O", value=draft["agreed"][0] + 1, reason=draft["agreed"][1]

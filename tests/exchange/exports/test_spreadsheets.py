@@ -74,6 +74,7 @@ def test_each_action_takes_a_row_with_the_ratings_before_and_after(team, acted):
     shown = ("Prevention action", "Status", "Before action", "New S", "New O", "New D", "New AP", "O")
     assert [first[name].value for name in shown] == ["Fit a guard", "Done", "S 8, O 7, D 7", 8, 2, 3, "L", 2]
     assert [second[name].value for name in ("Ref", "Detection action", "New O")] == [None, "Add a sensor", None]
+    assert second["Target ratings"].value == "D 2"
     assert second["Target date"].value.date() == datetime.date(2020, 3, 4)
     assert left["Recommended action"].value == "No action: Ruled out by design"
 

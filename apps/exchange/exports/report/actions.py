@@ -8,7 +8,7 @@ from django.utils.formats import date_format
 
 from apps.actions.models import PENDING, Status
 from apps.baselines.content import Content
-from apps.exchange.exports.action_columns import values_text
+from apps.exchange.exports.action_columns import targets_of, values_text
 from apps.exchange.exports.columns import results_of
 from apps.exchange.exports.report import blocks
 from apps.exchange.exports.report.blocks import MOST_ROWS, Block, Cell, cell
@@ -42,7 +42,7 @@ def _actions(content: Content, refs: dict[int, str]) -> list[Block]:
         return action["status"] not in PENDING, action["status"] == Status.CANCELLED, action["due"] or "9999"
 
     def row(action: Record) -> list[Cell | str]:
-        targets = values_text({"O": action["target_o"], "D": action["target_d"]})
+        targets = values_text(targets_of(action))
         details = [
             "" if action["kind"] == "unspecified" else action["kind"].capitalize(),
             targets and f"Target {targets}",
