@@ -1,5 +1,6 @@
 """Writes tables as the sheets of a workbook that is ready to print. Only one row is in memory at a time."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
@@ -23,6 +24,9 @@ _FITS_UPRIGHT, _FITS_A4, _FITS_A3 = 125, 190, 380
 # Beyond, print would be too small. The sheet is then shrunk to this percentage, at which a page takes so many widths.
 _SMALLEST_SCALE, _PAGE_AT_SMALLEST = 55, 350
 
+# XLSX spells some characters _x0041_, and the library misses such text where two overlap. Across runs there is none.
+_ESCAPE = re.compile(r"(?<=_)(?=x[0-9a-fA-F]{4})")
+
 _FONT = {"font_name": "Arial", "font_size": 9, "font_color": INK}
 _BOXED = {"border": 1, "border_color": "#b8c2cc", "valign": "vcenter", "text_wrap": True}
 _CENTRED = {**_BOXED, "align": "center"}
@@ -30,6 +34,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "title": {"font_size": 15, "bold": True, "valign": "vcenter"},
     "subtitle": {"font_size": 11, "font_color": ACCENT, "bold": True, "valign": "top"},
     "fact": {"valign": "top", "text_wrap": True},
+    "plain": {},
     "label": {"bold": True},
     "note": {"font_color": MUTED, "valign": "top", "text_wrap": True},
     "group": {**_CENTRED, "bold": True, "font_color": "#ffffff", "bg_color": ACCENT},
@@ -74,7 +79,7 @@ class Book:
         sheet = self._book.add_worksheet(name)
         for row, values in enumerate(rows):
             for column, value in enumerate(values):
-                _write(sheet, row, column, value, None)
+                _write(sheet, row, column, value, self._format("plain"))
         sheet.hide()
 
     def add(self, table: Table) -> None:
@@ -178,6 +183,8 @@ class Book:
 def _write(sheet: Any, row: int, column: int, value: Value, look: Any) -> None:
     if value is None or value == "":
         sheet.write_blank(row, column, None, look)
+    elif isinstance(value, str) and "_x" in value and len(runs := _ESCAPE.split(value)) > 1:
+        sheet.write_rich_string(row, column, *(part for run in runs for part in (look, run)), look)
     elif isinstance(value, str):
         sheet.write_string(row, column, value, look)
     elif isinstance(value, date):
