@@ -80,7 +80,7 @@ def test_two_people_editing_one_line_do_not_overwrite_each_other_unawares(browse
     page.get_by_role("button", name="Add a line").click()
     page.get_by_label("Failure mode").fill("<b>Leak</b>")
     page.keyboard.press("Enter")
-    page.get_by_role("cell", name="<b>Leak</b>", exact=True).click()
+    page.locator("td[data-field]", has_text="<b>Leak</b>").click()
     line = team.project.lines.get()
     row = page.locator(f"#line-{line.pk}")
     row.get_by_label("Effect").fill("Puddle")
