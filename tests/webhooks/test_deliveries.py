@@ -63,6 +63,19 @@ def test_a_webhook_hears_only_what_it_chose_in_its_own_project_while_active(team
     assert (receiver.types, Delivery.objects.count()) == (["baseline.approved"], 1)
 
 
+def test_a_real_action_and_a_real_approval_lead_to_what_changed(team, receiver):
+    [line] = team.add_lines(1)
+    team.rate("expert", {line: (8, 3, 4)})
+    services.add_webhook(actor=team.facilitator, url=receiver.url)
+    api, mes = team.api("facilitator"), team.api("manager")
+    api.post("actions/", {"line": line, "description": "Add a filter"})
+    baseline = api.post("baselines/", {"name": "Release"}).json()["id"]
+    mes.post(f"baselines/{baseline}/decision/", {"status": "approved"})
+    assert receiver.types == ["action.changed", "baseline.approved"]
+    action, approval = (mes.get(request.message["data"]["url"]).json() for request in receiver.received)
+    assert (action["description"], approval["status"]) == ("Add a filter", "approved")
+
+
 def test_a_delivery_stands_or_falls_with_its_event(team, webhook, receiver):
     with pytest.raises(ZeroDivisionError), transaction.atomic():
         happen(team.facilitator)

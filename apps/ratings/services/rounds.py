@@ -6,7 +6,7 @@ from django.utils import timezone
 from apps.core.errors import clean_text, invalid
 from apps.history.services import Change, record
 from apps.projects.access import require_facilitator
-from apps.projects.changes import apply_edit, changing
+from apps.projects.changes import apply_edit, changing, check_version
 from apps.projects.models import Member, Topic
 from apps.ratings.models import Round
 from apps.ratings.selectors import RoundMap
@@ -80,6 +80,7 @@ def update_round(
     require_facilitator(actor)
     with changing(actor):
         found = get_object_or_404(actor.project.rounds, pk=round_id)
+        check_version(found, version, str(found))
         if not found.is_open:
             raise invalid("round", f"{found} is closed. Open another round instead.")
         values: dict[str, object] = {} if blind is None else {"blind": blind}
