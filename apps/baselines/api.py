@@ -67,7 +67,7 @@ class BaselineComparisonQuery(PageQuery):
     change = serializers.ChoiceField(list(CHANGES), required=False, help_text="Only the lines with this change.")
 
 
-class ComparedLineSerializer(serializers.Serializer[Any]):
+class FrozenLineSerializer(serializers.Serializer[Any]):
     ref = serializers.CharField()
     item = serializers.CharField()
     function = serializers.CharField()
@@ -89,8 +89,8 @@ class LineDifferenceSerializer(serializers.Serializer[Any]):
     id = serializers.IntegerField()
     changes = serializers.ListField(child=serializers.ChoiceField(list(CHANGES)))
     places_up = serializers.IntegerField(allow_null=True, help_text="Towards rank 1, so riskier than before.")
-    before = ComparedLineSerializer(allow_null=True)
-    after = ComparedLineSerializer(allow_null=True)
+    before = FrozenLineSerializer(allow_null=True)
+    after = FrozenLineSerializer(allow_null=True)
 
 
 class BaselineComparisonSerializer(serializers.Serializer[Any]):
