@@ -74,7 +74,7 @@ def fill(team):
     def call(method, path, body=None):
         response = send(api, method, path, body)
         assert response.status_code < 300, f"{method} {path}: {response.text}"
-        return response.json()
+        return response.content and response.json()
 
     def make(path, body=None):
         return call("POST", path, body)["id"]

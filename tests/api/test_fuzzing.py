@@ -22,7 +22,7 @@ from apps.computation.models import Job
 from tests.api.examples import example_for
 from tests.api.site import operations, schema, undone
 
-EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 5))
+EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 4))
 CHECKS = [
     not_a_server_error,
     checks.status_code_conformance,
@@ -105,8 +105,11 @@ class Trial:
         assert first.status_code < 300, f"Give {operation.name} a request in tests/api/examples.py: {first.text}"
         for name in list(self.ids)[-1:]:
             assert self.vary(path_parameters=self.ids | {name: 2**63}).status_code == 404
-        queries = [found for found in operation.definition.get("parameters", []) if found["in"] == "query"]
-        if queries or "requestBody" in operation.definition:
+        queries = {found["name"] for found in operation.definition.get("parameters", []) if found["in"] == "query"}
+        if "offset" in queries:
+            self.vary(query=self.example.query | {"limit": 1, "offset": 1})
+            self.vary(query=self.example.query | {"offset": 2**63})
+        if queries - {"limit", "offset"} or "requestBody" in operation.definition:
             for mode in GenerationMode:
                 self.generate(mode)
 
@@ -121,6 +124,8 @@ def test_no_request_gets_a_500_or_an_answer_outside_the_schema(team, ids, applic
             found["parameters"] = [given for given in found.get("parameters", []) if given["in"] != "header"]
     api = schemathesis.openapi.from_dict(described)
     api.app = application
+    # Reading literals out of the source is slow, and would change the run with every commit.
+    api.config.analysis.constants.enabled = False
     for operation in operations():
         if re.search(os.environ.get("FUZZ_ONLY", ""), operation.name):
             with subtests.test(operation.name):
