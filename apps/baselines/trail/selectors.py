@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 
 from apps.actions.selectors.actions import actions_on
 from apps.history import ordering
@@ -88,5 +88,8 @@ def events_for(
         events = events.filter(veiled_order__gte=ordering.start_of(since))
     if until:
         events = events.filter(veiled_order__lte=ordering.end_of(until))
+    if line and not member.knows_raters:
+        # The sum keeps the planner from walking the whole project's events in order to find one line's.
+        return events.order_by((F("veiled_order") + 0).desc(), "-id")
     # Among events without a seat the two orders agree, and the veiled one has the smaller index.
     return events.order_by("-id") if member.knows_raters and not unseated else events.order_by("-veiled_order", "-id")
