@@ -33,7 +33,7 @@ PAGES = ["attention/", "actions/", "actions/preview/{line}/?target_o=2", "action
 
 
 def measure(count: int) -> None:
-    dice, user = random.Random(count), User.objects.create(username=f"facilitator-{count}")  # noqa: S311
+    dice, user = random.Random(count), User.objects.create(username=f"facilitator-{count}")
     actor = create_project(user=user, name="Benchmark")
     drafts = [{"failure_mode": f"Mode {n // 3}", "cause": f"Cause {n % 50}", "effect": "Stop"} for n in range(count)]
     lines, seat = save_lines(actor=actor, drafts=drafts).ids, add_seat(actor=actor, name="Team")

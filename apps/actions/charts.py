@@ -24,7 +24,7 @@ def _steps(points: Sequence[RiskPoint], series: dict[str, list[float | None]], c
     ]
     span = (times[-1] - times[0]).total_seconds()
     form = "%H:%M:%S" if span < 600 else "%H:%M" if span < _DAY else "%-d %b, %H:%M" if span < 5 * _DAY else "%-d %b %Y"
-    base = alt.Chart({"values": rows}).encode(
+    base = alt.Chart(alt.NamedData("points")).encode(
         x=alt.X("at:T", title=None, scale={"type": "utc"}, axis={"format": form, "tickCount": 4, "grid": False}),
         y=alt.Y("value:Q", title=title, axis={"tickMinStep": 1, "tickCount": 4, "format": ",d"}),
         color=alt.Color("series:N", title=None, scale={"domain": list(series), "range": colours}),
@@ -35,7 +35,8 @@ def _steps(points: Sequence[RiskPoint], series: dict[str, list[float | None]], c
         color=alt.value(ACCENT), tooltip=[alt.Tooltip(field, title=label) for field, label in tips]
     )
     line = base.mark_line(interpolate="step-after", strokeWidth=2).encode(strokeDash=dashes)
-    return to_spec(alt.layer(line, marks).properties(width="container", height=170))
+    # The rows go in afterwards, since Altair would take longer to copy them than to do all the rest.
+    return to_spec(alt.layer(line, marks).properties(width="container", height=170)) | {"data": {"values": rows}}
 
 
 def trend_charts(points: Sequence[RiskPoint]) -> list[tuple[Spec, str]]:

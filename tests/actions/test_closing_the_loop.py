@@ -63,7 +63,9 @@ def test_from_a_high_risk_to_an_approved_baseline(browse, team, lines):
     expect(manager.get_by_text("In force", exact=True)).to_be_visible()
 
     approved = team.api("manager").get("ranking/?baseline=approved").json()["results"]
-    assert [(row["rank"], row["rpn"], row["action_priority"]) for row in approved if row["ref"] == "1"] == [(3, 32, "L")]
+    assert [(row["rank"], row["rpn"], row["action_priority"]) for row in approved if row["ref"] == "1"] == [
+        (3, 32, "L")
+    ]
     frozen = frozen_content(in_force(team.manager)).actions
     assert [(action["status"], action["evidence"]) for action in frozen["actions"]] == [("done", "Change order 41")]
     assert [(found["before"]["O"], found["after"]["O"]) for found in frozen["revised"]] == [(7, 2)]

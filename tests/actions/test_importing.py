@@ -2,10 +2,12 @@ import json
 from datetime import date
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from apps.actions import cells
 from apps.actions.models import Action
-from apps.actions.selectors.records import action_records, sheet_rows
+from apps.actions.selectors.records import NO_ACTION, action_records, sheet_rows
 from apps.actions.selectors.reratings import pooled_now
 from apps.actions.services.actions import add_action, update_action
 from apps.actions.services.importing import ActionRow, import_actions
@@ -95,3 +97,9 @@ def test_a_placeholder_is_neither_action_nor_reason(text):
 @pytest.mark.parametrize("text", ["2031-03-14", "14.3.2031", "14/03/2031", "3/14/31", "14-Mar-31", "March 14, 2031"])
 def test_days_that_can_mean_one_thing_are_read(text):
     assert cells.read_day(text) == date(2031, 3, 14)
+
+
+@given(st.dates(), st.text(min_size=1).map(str.strip).filter(bool))
+def test_any_day_and_any_reason_read_back_as_they_were_written(day, reason):
+    assert cells.read_day(str(day)) == day
+    assert cells.read_reason(NO_ACTION + reason) == reason

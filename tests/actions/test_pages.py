@@ -129,3 +129,11 @@ def test_reasons_and_the_rule_are_set_from_their_pages(team, lines):
     assert NoActionReason.objects.get().line_id == lines[1]
     browser.post(f"{base}settings/attention/", {"priority": "M", "score_method": "rpn", "version": 1})
     assert (rule_of(team.project).priority, rule_of(team.project).severity) == ("M", None)
+
+
+def test_an_id_too_large_for_the_database_is_not_found(team):
+    api, huge = team.api("facilitator"), 10**30
+    for path in (f"actions/{huge}/", f"attention/reasons/{huge}/"):
+        assert api.get(path).status_code == 404
+    assert api.delete(f"attention/reasons/{huge}/").status_code == 404
+    assert team.browser("facilitator").get(f"/projects/{team.id}/actions/preview/{huge}/").status_code == 200

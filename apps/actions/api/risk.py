@@ -60,7 +60,7 @@ class BeforeAfterQuery(serializers.Serializer[Any]):
 
 class BeforeAfterSerializer(AboutLineSerializer):
     action = serializers.IntegerField(source="action.id", allow_null=True)
-    round = serializers.IntegerField(allow_null=True, help_text="The number of the round that the line was sent to.")
+    round = serializers.IntegerField(allow_null=True, help_text="The number of the round that rated it, or is to.")
     state = serializers.ChoiceField(list(ALL_STATES), help_text="`imported` values are not the panel's.")
     method = serializers.CharField(source="method.name", help_text="That of both scores.")
     before = RiskSerializer()

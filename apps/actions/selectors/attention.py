@@ -21,7 +21,7 @@ from apps.projects.models import Project
 from apps.ratings.arrays import fetch_numbers, positions
 from apps.worksheets.selectors import GAPS, line_texts, lines_of
 
-NEEDS = {"action": "Needs an action", "rating": "Not fully rated", "effect": "No effect", "control": "No control"}
+NEEDS = {"action": "No action or reason", "rating": "Not fully rated", "effect": "No effect", "control": "No control"}
 
 
 @dataclass(frozen=True)

@@ -31,6 +31,7 @@ class Effect(NamedTuple):
 
     action_id: int
     line_id: int
+    # The number of the round in which it was rated again, or else of the one that it was sent to.
     round: int
     state: str
     before: Values
@@ -95,6 +96,6 @@ def effects(project: Project, reratings: Iterable[Rerating]) -> list[Effect]:
             later = next((before for pk, before in sendings[line] if pk > first), None)
             state = "rating" if later is None and rounds[max(rated_in[line])].is_open else "rated"
             after = later or now[line]
-        return Effect(found.action_id, line, rounds[found.round_id].number, state, found.before, after)
+        return Effect(found.action_id, line, rounds[first or found.round_id].number, state, found.before, after)
 
     return [effect(found) for found in reratings]
