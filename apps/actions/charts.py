@@ -26,7 +26,12 @@ def _steps(points: Sequence[RiskPoint], series: dict[str, list[float | None]], c
     form = "%H:%M:%S" if span < 600 else "%H:%M" if span < _DAY else "%-d %b, %H:%M" if span < 5 * _DAY else "%-d %b %Y"
     base = alt.Chart(alt.NamedData("points")).encode(
         x=alt.X("at:T", title=None, scale={"type": "utc"}, axis={"format": form, "tickCount": 4, "grid": False}),
-        y=alt.Y("value:Q", title=title, axis={"tickMinStep": 1, "tickCount": 4, "format": ",d"}),
+        y=alt.Y(
+            "value:Q",
+            title=title,
+            scale={"nice": 4},
+            axis={"minExtent": 30, "tickMinStep": 1, "tickCount": 4, "format": ",d"},
+        ),
         color=alt.Color("series:N", title=None, scale={"domain": list(series), "range": colours}),
     )
     dashes = alt.StrokeDash("series:N", title=None, scale={"domain": list(series), "range": [[1, 0], [5, 3]]})

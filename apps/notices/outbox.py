@@ -35,6 +35,7 @@ def post_overdue() -> None:
     )
     groups = defaultdict(list)
     for project, owner, pk, due in overdue.exclude(owner__email="").values_list("project", "owner", "id", "due"):
+        assert due
         groups[project, owner].append(Reminder(action_id=pk, owner_id=owner, due=due))
     for (project, owner), reminders in groups.items():
         # If another worker is doing the same, the reminders' constraint lets only one through.

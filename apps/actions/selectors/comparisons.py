@@ -71,7 +71,8 @@ def comparisons(project: Project, keys: Sequence[tuple[int, int]]) -> list[dict[
         RevisedRatings.objects.filter(pk__in=[pk for source, pk in keys if source == _SHEET]).order_by("-id")
     )
     now = pooled_now(project, sorted({row.line_id for row in revised})) if revised else {}
-    rows = [found._asdict() for found in effects(project, reratings)] + [
+    rows: list[dict[str, Any]] = [found._asdict() for found in effects(project, reratings)]
+    rows += [
         {"action_id": row.action_id, "line_id": row.line_id, "round": None, "state": "imported"}
         | {"before": now[row.line_id], "after": row.values}
         for row in revised

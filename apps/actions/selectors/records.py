@@ -53,7 +53,7 @@ def action_records(project: Project, *, sighted: bool = True) -> dict[str, list[
     An entry of `revised` has the `source` "panel", with the values `before` too, or else "import". In the second
     case the line's own ratings are still those from before the action.
     """
-    by_cause = defaultdict(list)
+    by_cause: dict[int | None, list[int]] = defaultdict(list)
     acted_on = project.actions.exclude(cause=None).values("cause")
     for line, cause in lines_of(project).filter(cause__in=acted_on).values_list("id", "cause"):
         by_cause[cause].append(line)

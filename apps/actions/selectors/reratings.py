@@ -81,10 +81,10 @@ def effects(project: Project, reratings: Iterable[Rerating]) -> list[Effect]:
         rounds_rated_in(project, line_ids, min(r.round_id for r in reratings)),
     )
     rounds = Round.objects.filter(project=project).defer("subject_ids").in_bulk()
-    sendings = defaultdict(list)
+    sendings: dict[int, list[tuple[int, Values]]] = defaultdict(list)
     for batch in in_batches(line_ids):
-        for line, *sending in Rerating.objects.filter(line__in=batch).values_list("line", "round", "before"):
-            sendings[line].append(sending)
+        for line, round_id, before in Rerating.objects.filter(line__in=batch).values_list("line", "round", "before"):
+            sendings[line].append((round_id, before))
 
     def effect(found: Rerating) -> Effect:
         line, after = found.line_id, None

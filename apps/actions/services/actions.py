@@ -74,7 +74,7 @@ def _fill(action: Action, values: Mapping[str, Any]) -> None:
     for name in ("description", "evidence"):
         if name in values:
             cleaned[name] = clean_text(name, values[name], required=name == "description")
-    changed = {name: value for name, value in cleaned.items() if value != getattr(action, name)}
+    changed: dict[str, Any] = {name: value for name, value in cleaned.items() if value != getattr(action, name)}
     for name, value in changed.items():
         setattr(action, name, value)
         action.unread.pop(name, None)

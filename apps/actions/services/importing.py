@@ -90,7 +90,8 @@ class _Importer:
         if not actions and not all(map(cells.says_nothing, details.values())):
             self.unread["orphan"] += 1
         if row.revised:
-            self.revised += [(row.line_id, action, dict(row.revised)) for action in actions or [None]]
+            named: list[Action | None] = [*actions] or [None]
+            self.revised += [(row.line_id, action, dict(row.revised)) for action in named]
 
     def _action(self, line: int, kind: str, description: str, details: dict[str, str]) -> Action:
         candidates = [*self.known[line, None, description], *self.known[None, self.lines[line][1], description]]

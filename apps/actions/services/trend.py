@@ -2,6 +2,8 @@
 
 from itertools import pairwise
 
+from django.utils import timezone
+
 from apps.actions.models import RiskPoint
 from apps.computation.engines.action_priority import CLASSES
 from apps.computation.engines.rpn import rpn
@@ -28,7 +30,7 @@ def note_risk(result: Result) -> None:
     }
     if figures == points.values(*figures).last():
         return
-    points.create(project_id=result.job.project_id, at=result.job.computed_at, **figures)
+    points.create(project_id=result.job.project_id, at=timezone.now(), **figures)
     times = list(points.values_list("at", "id"))
     if len(times) > MOST_POINTS:
         # The point that held for the shortest time goes, so a burst of ratings never crowds out an earlier year.

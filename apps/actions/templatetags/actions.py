@@ -37,5 +37,6 @@ def line_actions(member: Member, line: Line) -> dict[str, Any]:
     found: dict[str, Any] = {"actions": list(selectors.soonest_first(selectors.actions_on(line))[:MOST_ON_LINE])}
     if not member.blind:
         found["reason"] = NoActionReason.objects.filter(line=line).select_related("recorded_by").first()
-        found["comparisons"] = comparisons(member.project, comparison_keys(member.project, line=line)[:MOST_ON_LINE])
+        keys = comparison_keys(member.project, line=line)
+        found["comparisons"] = comparisons(member.project, list(keys[:MOST_ON_LINE]))
     return found

@@ -113,7 +113,7 @@ def action(request: HttpRequest, member: Member, action_id: int) -> HttpResponse
         return redirect("action", project.pk, action_id)
     lines, keys = selectors.lines_under(found), comparison_keys(project, action=found)
     compared = not member.blind and not found.is_pending and keys.exists()
-    page = Paginator(keys if compared else lines, PAGE_SIZE).get_page(request.GET.get("page"))
+    page: Any = Paginator(keys if compared else lines, PAGE_SIZE).get_page(request.GET.get("page"))
     context = {
         "action": found,
         "form": form if selectors.may_update(member, found) else None,
