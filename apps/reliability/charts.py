@@ -1,6 +1,5 @@
 from collections.abc import Mapping, Sequence
 
-import altair as alt
 import numpy as np
 
 from apps.computation.engines.arrays import Floats
@@ -17,6 +16,9 @@ _AS_FAILURE = "datum.value > 0 && datum.value < 0.01 ? format(datum.value, '.2~e
 
 def triangles(systems: Mapping[str, Json], *, as_reliability: bool) -> Spec:
     """Each system's inner triangle, filled, and its outer one, dashed."""
+    # Altair takes seconds to import, which commands that draw nothing should not pay.
+    import altair as alt
+
     points = []
     for name, system in systems.items():
         a, a_inner, b, c_inner, c = system["system_failure"]
@@ -49,6 +51,8 @@ def triangles(systems: Mapping[str, Json], *, as_reliability: bool) -> Spec:
 
 def shares_against_alpha(names: Sequence[str], shares: Floats, alpha: float) -> Spec:
     """`shares` is (101, subsystems). The largest are drawn, each named at the end of its line."""
+    import altair as alt
+
     drawn = np.argsort(-shares[-1], kind="stable")[: len(SERIES)]
     points = [
         {"alpha": float(ALPHAS[row]), "share": float(shares[row, column]), "subsystem": names[column]}

@@ -2,6 +2,7 @@ from math import prod
 
 import numpy as np
 import pytest
+from django.core.exceptions import ValidationError
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -90,3 +91,11 @@ def test_allocated_reliabilities_multiply_to_the_goal(method, reliability, hours
     results = allocate(subsystems, goal, METHODS[method], alpha)
     assert 1 - prod(result["reliability"] for result in results) == pytest.approx(1 - reliability, rel=1e-9, abs=1e-14)
     assert [result["mtbf"] * result["failure_rate"] for result in results] == pytest.approx([1] * shape[0])
+
+
+def test_a_rule_under_a_table_is_no_subsystem_and_a_control_character_is_refused():
+    table = read_subsystems(b"Subsystem,Intricacy\nA,3\n-----,\n", "table.csv")
+    assert [entry.name for entry in table.entries] == ["A"]
+    assert table.warnings == ["Row 3 (“-----”) is not read as a subsystem."]
+    with pytest.raises(ValidationError, match=r"Cell A2: .* not text"):
+        read_subsystems(b"Subsystem,Intricacy\n\x1b[32mA,3\n", "table.csv")

@@ -89,7 +89,7 @@ class Method:
             if unknown.any():
                 lacks.setdefault(_some(subsystems, unknown), []).append(INPUTS[need])
         if lacks:
-            told = (f"{' and '.join(inputs)} for {which}" for which, inputs in lacks.items())
+            told = (f"{_listed(inputs)} for {which}" for which, inputs in lacks.items())
             return f"{self.title} lacks {'; '.join(told)}."
         if "ratings" in self.needs and (zero := (subsystems.ratings <= 0).any(axis=1)).any():
             return f"{self.title} needs ratings above zero for {_some(subsystems, zero)}."
@@ -98,6 +98,10 @@ class Method:
                 f"{self.title} needs operating hours within the mission's {goal.hours:g} for {_some(subsystems, late)}."
             )
         return ""
+
+
+def _listed(texts: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(texts[:-1]), texts[-1]]))
 
 
 def _some(subsystems: Subsystems, which: Any) -> str:

@@ -89,12 +89,14 @@ def read_subsystems(data: bytes, filename: str, sheet: str = "") -> SubsystemTab
     entries: dict[str, Entry] = {}
     for number, row in table.rows():
         name, expert = table.text(row, "name"), table.text(row, "expert")
-        if label(name) in SUMMARIES:
+        if label(name) in SUMMARIES or (name and not label(name) and sum(cell != "" for cell in row) == 1):
             table.warnings.append(f"Row {number + 1} ({quoted(name)}) is not read as a subsystem.")
         elif not 0 < len(name) <= limits.REF_CHARACTERS:
             table.report(
                 number, table.columns["name"], f"A subsystem needs a name of 1 to {limits.REF_CHARACTERS} characters."
             )
+        elif min(name) < " ":
+            table.report(number, table.columns["name"], f"{quoted(name)} holds a character that is not text.")
         elif expert in (entry := entries.setdefault(name, Entry(name, table.text(row, "description")))).ratings:
             advice = f"for {quoted(expert)}" if expert else "with no “Expert” column to tell the rows apart"
             table.report(number, None, f"{quoted(name)} is listed twice {advice}.")
