@@ -47,7 +47,7 @@ _BLOCK = {
         "type": "object",
         "properties": {
             "version": {"type": "integer", "enum": [VERSION]},
-            "units": {"type": "object", "additionalProperties": {"oneOf": [_UNIT, *_FAILURE["oneOf"]]}},  # type: ignore[misc]
+            "units": {"type": "object", "additionalProperties": {"oneOf": [_UNIT, *_FAILURE["oneOf"]]}},
             "structure": {"oneOf": [_BLOCK, {"type": "string"}]},
         },
         "required": ["units", "structure"],

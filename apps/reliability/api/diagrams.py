@@ -32,7 +32,8 @@ class DiagramView(ProjectView):
     parser_classes = [DiagramParser]
 
     def answer(self, diagram: Diagram, code: int = 200) -> Response:
-        body = {**shapes.DiagramSummarySerializer(diagram).data, "document": None, "system": None, "unplaced": []}
+        body: dict[str, Any] = dict(shapes.DiagramSummarySerializer(diagram).data)
+        body |= {"document": None, "system": None, "unplaced": []}
         if found := checked(self.member.project, diagram):
             body |= {"document": found.document, "system": found.system(), "unplaced": found.unplaced}
         return versioned(body, diagram.version, code)
@@ -89,7 +90,8 @@ class Units(DiagramView):
         """By influence, highest first."""
         search = validated(shapes.UnitQuery, request.query_params)["search"]
         found = checked(self.member.project, get_diagram(self.member.project, diagram_id))
-        numbers: Any = self.paginate_queryset(ranked_units(found, search) if found else [])
+        ranked: Any = ranked_units(found, search) if found else []
+        numbers = self.paginate_queryset(ranked) or []
         return self.get_paginated_response(unit_rows(self.member, found, numbers) if found else [])
 
     @extend_schema(request=shapes.UnitTableSerializer, parameters=[IF_MATCH], responses=shapes.TableReadSerializer)

@@ -92,7 +92,8 @@ def unit_rows(member: Member, diagram: CheckedDiagram, numbers: Sequence[int], *
 
 
 def _line_ranks(source: Present, line_ids: list[int]) -> dict[tuple[str, Any], int]:
-    indices, ranks = source.indices_of(line_ids), {}
+    indices = source.indices_of(line_ids)
+    ranks: dict[tuple[str, Any], int] = {}
     for method, field in LINE_RANKS.items():
         try:
             ranking = source.ranking(method)

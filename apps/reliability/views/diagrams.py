@@ -55,4 +55,4 @@ def diagram_json(request: HttpRequest, member: Member, diagram_id: int) -> HttpR
         raise Http404
     # Indented, a large diagram would pass the limit of an upload and could not come back in.
     layout = {"indent": 1} if diagram.unit_count <= 5000 else {"separators": (",", ":")}
-    return download(json.dumps(document, ensure_ascii=False, **layout), diagram.name, "json")  # type: ignore[arg-type]
+    return download(json.dumps(document, ensure_ascii=False, **layout), diagram.name, "json")

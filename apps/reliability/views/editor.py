@@ -49,8 +49,15 @@ def editor(request: HttpRequest, member: Member, diagram_id: int) -> HttpRespons
             check_version(diagram, posted_version(request), str(diagram))
             if form.is_valid():
                 return _back(request, diagram, _submit(request, member, diagram, form))
-    context = {"diagram": diagram, "form": form, "tab": tab, "tabs": [(tab, TABS[tab]) for tab in tabs]}
-    context |= {"can_undo": member.can_edit and diagram.undo_steps.exists(), "selection": selection, "drawing": drawing}
+    context: dict[str, Any] = {
+        "diagram": diagram,
+        "drawing": drawing,
+        "selection": selection,
+        "tabs": [(key, TABS[key]) for key in tabs],
+        "tab": tab,
+        "form": form,
+        "can_undo": member.can_edit and diagram.undo_steps.exists(),
+    }
     if selection and found:
         rows = [] if selection.number is None else unit_rows(member, found, [selection.number], ranks=False)
         context |= {"unit": rows[0] if rows else None, "unplaced": found.unplaced}
@@ -68,7 +75,7 @@ def _selected(request: HttpRequest, diagram: CheckedDiagram) -> Path:
 
 
 def _form(request: HttpRequest, tab: str, selection: Selection | None, drawing: Drawing | None) -> forms.Form:
-    bound = (request.POST, request.FILES) if request.method == "POST" else ()
+    bound: dict[str, Any] = {"data": request.POST, "files": request.FILES} if request.method == "POST" else {}
     if tab == "move" and selection and drawing:
         path, structure = selection.path, selection.diagram.structure
         targets = [("", "The whole system")] + [
@@ -76,15 +83,15 @@ def _form(request: HttpRequest, tab: str, selection: Selection | None, drawing: 
             for shape in drawing.shapes
             if shape.path and shape.path[: len(path)] != path and (part := part_at(structure, shape.path))
         ]
-        return MoveForm(*bound, targets=targets, all_drawn=drawing.is_whole, initial={"joint": "series"})
+        return MoveForm(**bound, targets=targets, all_drawn=drawing.is_whole, initial={"joint": "series"})
     if tab == "edit" and selection:
         part = selection.part
         if isinstance(part, str):
-            return UnitForm(*bound, initial=UnitForm.initial_for(part, selection.diagram.units[part]))
+            return UnitForm(**bound, initial=UnitForm.initial_for(part, selection.diagram.units[part]))
         k = int(part.get("k", min(2, len(parts_of(part)))))
-        return BlockForm(*bound, initial={"kind": kind_of(part), "k": k, "name": part.get("name", "")})
+        return BlockForm(**bound, initial={"kind": kind_of(part), "k": k, "name": part.get("name", "")})
     joints = selection.joints if selection else FIRST_JOINTS
-    return (UnitTableForm if tab == "table" else NewUnitForm)(*bound, joints=joints, initial={"joint": joints[0][0]})
+    return (UnitTableForm if tab == "table" else NewUnitForm)(**bound, joints=joints, initial={"joint": joints[0][0]})
 
 
 def _back(request: HttpRequest, diagram: Diagram, path: Path) -> HttpResponse:
