@@ -118,7 +118,14 @@ class Drawing:
             return self._block(part, path, width, range(len(parts_of(part))), room, levels - 1)
         names = units_in(part)
         detail = f"{len(names):,} unit{'s' * (len(names) > 1)}"
-        return Shape("closed", path, title_of(part), detail, f"{title_of(part)}, {detail}", self._shade(names))
+        return Shape(
+            "closed",
+            path,
+            part.get("name") or title_of(part),
+            detail,
+            f"{title_of(part)}, {detail}",
+            self._shade(names),
+        )
 
     def _shade(self, names: list[str]) -> int:
         """By fifths of the largest influence."""

@@ -6,7 +6,7 @@ function revealSelected() {
   const selected = drawing?.querySelector("[aria-current]");
   if (!selected) return;
   const [frame, part] = [drawing, selected].map((element) => element.getBoundingClientRect());
-  const shift = (start, end, from, to) => (end > from && start < to && (end - start > to - from || (start >= from && end <= to)) ? 0 : start - from - 48);
+  const shift = (start, end, from, to) => (end > from && start < to && (end - start > to - from || (start >= from && end <= to)) ? 0 : start - from - Math.max(16, (to - from - (end - start)) / 2));
   drawing.scrollBy(shift(part.left, part.right, frame.left, frame.right), shift(part.top, part.bottom, frame.top, frame.bottom));
 }
 

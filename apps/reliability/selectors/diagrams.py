@@ -1,5 +1,6 @@
 import json
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -14,6 +15,8 @@ from apps.worksheets.models import Line
 from apps.worksheets.selectors import lines_of
 
 LINE_RANKS = {"rpn": "rpn_rank", "fuzzy-rpn": "fuzzy_rpn_rank"}
+# Lines' refs as saved and as they are now, None for an archived line.
+Renames = tuple[tuple[str, str | None], ...]
 
 
 def diagrams_in(project: Project) -> QuerySet[Diagram]:
@@ -36,24 +39,34 @@ def line_ids_of(project: Project, refs: Iterable[str]) -> dict[str, int]:
     return {ref: pk for ref, pk in _lines_among(project, wanted).values_list("ref", "id") if ref in wanted}
 
 
-def document_of(project: Project, stored: Diagram | UndoStep) -> Json | None:
-    """With each unit's line under its present ref. A unit whose line was archived stands for none."""
-    if not stored.document:
-        return None
-    document, lines = json.loads(stored.document), lines_of(project).order_by()
-    ids = list(stored.line_ids.values())
+def _changed_refs(project: Project, stored: Diagram | UndoStep) -> Renames:
+    ids, lines = list(stored.line_ids.values()), lines_of(project).order_by()
     refs = dict((lines.filter(pk__in=ids) if len(ids) <= 1000 else lines).values_list("id", "ref"))
+    return tuple((ref, refs.get(pk)) for ref, pk in stored.line_ids.items() if refs.get(pk) != ref)
+
+
+def _read(text: str, renames: Renames) -> Json:
+    document, now = json.loads(text), dict(renames)
     for unit in document["units"].values():
-        if pk := stored.line_ids.get(unit.get("line")):
-            if pk in refs:
-                unit["line"] = refs[pk]
-            else:
-                del unit["line"]
+        if unit.get("line") in now and (ref := now[unit.pop("line")]):
+            unit["line"] = ref
     return dict(document)
 
 
+def document_of(project: Project, stored: Diagram | UndoStep) -> Json | None:
+    """With each unit's line under its present ref. A unit whose line was archived stands for none."""
+    return _read(stored.document, _changed_refs(project, stored)) if stored.document else None
+
+
+# Each click in the editor reads the same diagram again. Only two are kept, since one may have 100,000 units.
+@lru_cache(maxsize=2)
+def _checked(text: str, renames: Renames) -> CheckedDiagram:
+    return check(_read(text, renames))
+
+
 def checked(project: Project, diagram: Diagram) -> CheckedDiagram | None:
-    return check(document) if (document := document_of(project, diagram)) else None
+    """Shared between requests: change only a `Draft` of it."""
+    return _checked(diagram.document, _changed_refs(project, diagram)) if diagram.document else None
 
 
 def namesakes(project: Project, units: dict[str, Json]) -> list[str]:
