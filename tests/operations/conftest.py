@@ -1,10 +1,8 @@
-import os
 import subprocess
 
-import psycopg
 import pytest
 
-from tests.processes import PATIENCE_SECONDS, RISKPANEL, database_url
+from tests.processes import PATIENCE_SECONDS, RISKPANEL
 
 
 @pytest.fixture(scope="session")
@@ -16,13 +14,3 @@ def riskpanel():
         return subprocess.run(command, env=environment, capture_output=True, timeout=PATIENCE_SECONDS, **options)
 
     return run
-
-
-@pytest.fixture
-def spare_database():
-    """The URL of a new PostgreSQL database with no tables."""
-    name = f"test_riskpanel_{os.getpid()}_spare"
-    with psycopg.connect(os.environ["DATABASE_URL"], autocommit=True) as server:
-        server.execute(f"CREATE DATABASE {name}")
-        yield database_url(name)
-        server.execute(f"DROP DATABASE {name} WITH (FORCE)")

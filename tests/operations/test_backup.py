@@ -13,8 +13,12 @@ from apps.accounts.models import User
 from apps.operations.backup.archive import BackupError, Writer
 from apps.operations.backup.restoring import restore
 from apps.operations.backup.saving import save
+from apps.operations.demo import cases, loading
+from apps.projects.models import Project
 from apps.worksheets.models import Line
-from tests.operations.sites import contents, small_site
+from tests.cast import Team
+from tests.operations.sites import contents, fill_empty_tables, small_site
+from tests.processes import site_environment
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
@@ -45,6 +49,28 @@ def rewritten(data, table=None, rows=None, *, reseal=True, **changes):
         for name, content in (members | {"manifest.json": json.dumps(manifest)}).items():
             new.writestr(name, content)
     return file.getvalue()
+
+
+def test_every_table_survives_the_way_to_a_new_sqlite_site_and_back(riskpanel, tmp_path):
+    """Where the tests run on PostgreSQL, the way back is that of a trial that becomes a deployment."""
+    loading.load()
+    manager, project = User.objects.get(username="demo-manager"), Project.objects.get(name=cases.CSTN.name)
+    api = Team(project.pk, {"manager": manager}).api("manager")
+    answers = [api.get(route).json() for route in ("ranking/", "ranking/?baseline=approved", "actions/")]
+    fill_empty_tables()
+    before, trial = contents(), site_environment(tmp_path / "trial")
+    assert all(before.values())
+
+    restored = riskpanel("restore", "-", environment=trial, input=backup())
+    assert restored.returncode == 0, restored.stderr
+    (tmp_path / "trial.zip").write_bytes(riskpanel("backup", "-", environment=trial, check=True).stdout)
+    empty_the_site()
+    call_command("restore", tmp_path / "trial.zip")
+
+    assert contents() == before
+    assert [api.get(route).json() for route in ("ranking/", "ranking/?baseline=approved", "actions/")] == answers
+    assert answers[0]["count"] == answers[1]["count"] == 13
+    assert api.post("/api/v1/projects/", {"name": "New"}).json()["id"] > before["projects.project"][-1][0]
 
 
 def test_a_backup_holds_one_moment_and_does_not_hold_up_a_writer(monkeypatch):
