@@ -128,3 +128,11 @@ def test_experts_rows_are_one_line_however_each_typed_it_and_a_stray_one_is_warn
 
 def test_ruled_rows_are_no_lines():
     assert rpns(read("Failure mode|S|O|D\n---|---|:--:|---\nLeaks|8|3|4\n```")) == [96]
+
+
+def test_a_sheet_past_the_limit_is_refused_unread_and_a_total_does_not_count(monkeypatch):
+    monkeypatch.setattr("apps.core.limits.LINES", 2)
+    full = "Failure mode|S|O|D\nLeaks|8|3|4\nSeizes|2|2|2\n"
+    assert rpns(read(full + "Total|10|5|6")) == [96, 8]
+    refused = read(full + "Hums|1|1|1")
+    assert (refused.records, ["limit" in problem.message for problem in refused.problems]) == ([], [True])

@@ -12,9 +12,9 @@ from apps.exchange.reading.declaration import Declaration, take_declaration
 from apps.exchange.reading.header import find_header
 from apps.exchange.reading.labels import count_labels, fold
 from apps.exchange.reading.own_files import add_ratings, declared_columns
-from apps.exchange.reading.records import read_records
+from apps.exchange.reading.records import read_records, refuse_as_too_long
 from apps.exchange.reading.results import Choices, Reading, some
-from apps.exchange.reading.rows import other_rows
+from apps.exchange.reading.rows import has_too_many_lines, other_rows
 from apps.exchange.reading.scaling import choose_scale
 
 
@@ -40,7 +40,7 @@ def read_worksheet(data: bytes, name: str, choices: Choices) -> Reading:
         reading.settings, reading.links = declaration.settings, declaration.links
         reading.declared_factors = declaration.factors
     reading.encoding = sheets[0].encoding
-    if reading.columns and not reading.records:
+    if reading.columns and not (reading.records or reading.problems):
         reading.refuse(f"“{reading.sheet}” has a header in row {reading.header[1] + 1}, but no lines under it.")
     checks.check_lines(reading)
     return reading
@@ -69,7 +69,7 @@ def _read_best(sheets: list[Sheet], wanted: Sheet | None, choices: Choices) -> R
 
     def merit(sheet: Sheet) -> tuple[bool, bool, int, int, int]:
         found = readings[sheet.name]
-        named = bool(found.having("failure_mode", "cause", "ref") and found.records)
+        named = bool(found.having("failure_mode", "cause", "ref") and (found.records or found.rated_rows))
         return (
             named,
             bool(found.rated_rows) and not sheet.hidden,
@@ -116,6 +116,10 @@ def _read_sheet(sheet: Sheet, choices: Choices) -> Reading:
 
 
 def _read_body(sheet: Sheet, reading: Reading, choices: Choices, declared: bool) -> None:
+    if not declared and has_too_many_lines(sheet, reading):
+        refuse_as_too_long(reading)
+        reading.rated_rows = len(sheet.rows) - reading.header[1] - 1
+        return
     skipped = {} if declared else other_rows(sheet, reading)
     reading.left_out = list(skipped.items())
     reading.seats = dict.fromkeys(column.role.seat for column in reading.having("rating") if column.role.seat)

@@ -13,6 +13,10 @@ from apps.exchange.reading.rows import SECTION
 from apps.exchange.reading.values import is_ditto
 
 
+def refuse_as_too_long(reading: Reading) -> None:
+    reading.refuse(f"The sheet is past the limit of {limits.LINES:,} lines.")
+
+
 def read_records(
     sheet: Sheet, reading: Reading, skipped: dict[int, str], cell_reader: CellReader, choices: Choices
 ) -> None:
@@ -41,7 +45,7 @@ def read_records(
                 above = [cell if cell != "" else last for cell, last in zip(cells, above, strict=True)]
             builder.add(row, own, cells)
             if len(reading.records) > limits.LINES:
-                reading.refuse(f"The sheet is past the limit of {limits.LINES:,} lines.")
+                refuse_as_too_long(reading)
                 return
         for index, bottom in merges.get(row, ()):
             open_merges[index] = (own[index], bottom)

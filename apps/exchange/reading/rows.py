@@ -2,12 +2,13 @@
 
 import re
 
+from apps.core import limits
 from apps.core.tables import Cell, Sheet, parse_number, text_of
 from apps.exchange.reading import vocabulary
 from apps.exchange.reading.header import is_header_row, is_index_row
 from apps.exchange.reading.labels import fold, listed, read_label, words
 from apps.exchange.reading.results import Reading
-from apps.exchange.reading.values import is_no_rating, looks_rated
+from apps.exchange.reading.values import is_no_rating, looks_rated, numbers_in
 
 GUIDANCE = "guidance on filling in the form"
 SECTION = "a section's title"
@@ -41,6 +42,26 @@ def other_rows(sheet: Sheet, reading: Reading) -> dict[int, str]:
             reasons[row] = reason
         started, after_gap = started or not reason, False
     return reasons
+
+
+def has_too_many_lines(sheet: Sheet, reading: Reading) -> bool:
+    """A quick count of the rows that are surely lines, so that a sheet past the limit need not be read in full."""
+    if len(sheet.rows) <= limits.LINES or reading.having("expert") or not reading.having("rating"):
+        return False
+    judge = _Judge(sheet, reading)
+    rated = [
+        row
+        for row, cells in enumerate(sheet.rows)
+        if row > reading.header[1]
+        and any(cells[index] != "" for index in judge.subjects)
+        and numbers_in(cells[judge.ratings[0]])
+    ]
+    # Guidance at the top and totals at the bottom may look rated.
+    ends = {*rated[:20], *rated[-20:]}
+    others = sum(
+        bool(judge.reason(row, [i for i in judge.used if sheet.rows[row][i] != ""], False, False)) for row in ends
+    )
+    return len(rated) - others > limits.LINES
 
 
 class _Judge:
