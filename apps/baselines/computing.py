@@ -49,7 +49,7 @@ def _firmness(inputs: Inputs, ranking: Ranking, seat_ids: Sequence[int]) -> resu
     return results.Firmness(
         experts=len(resampler.seats),
         across_alpha=_across_alpha(inputs, ranking) if ranking.method.has_alpha else None,
-        resampled=drawn and results.Resampled(confidence.DRAWS, drawn.chance, drawn.low, drawn.high),
+        resampled=results.Resampled(confidence.DRAWS, drawn.chance, drawn.low, drawn.high) if drawn else None,
         decisive=[
             results.Decisive(
                 seat_ids.index(inputs.seats[found.seat].pk),
@@ -93,7 +93,11 @@ def compute(inputs: Inputs, seat_ids: Sequence[int], *, analyses: bool) -> resul
         severe_from=plain.severe_from,
         methods={
             name: results.MethodResult(
-                *(getattr(found.method, fact) for fact in ("name", "title", "explanation", "has_alpha", "by_cause")),
+                name=found.method.name,
+                title=found.method.title,
+                explanation=found.method.explanation,
+                has_alpha=found.method.has_alpha,
+                by_cause=found.method.by_cause,
                 places=found.method.places,
                 scores=found.scores,
                 ranks=found.ranks,

@@ -137,6 +137,12 @@ def test_history_cannot_be_edited(team):
     assert team.api("outsider").get("history/").status_code == 404
 
 
+def test_another_project_s_line_has_no_history_here(team, line):
+    outsider = team.api("outsider")
+    own = outsider.post("/api/v1/projects/", {"name": "Own"}).json()["id"]
+    assert outsider.get(f"/api/v1/projects/{own}/history/", {"line": line}).json()["count"] == 0
+
+
 def test_queries_do_not_grow_with_the_events(team, line):
     pages = team.browser("facilitator")
 

@@ -37,8 +37,7 @@ def is_veiled(member: Member, event: Event) -> bool:
     return not (member.knows_raters or event.seat_id is None or (member.seat and event.seat_id == member.seat.pk))
 
 
-def _visible(member: Member) -> QuerySet[Event]:
-    events: QuerySet[Event] = Event.objects.filter(project_id=member.project_id)
+def _visible(member: Member, events: QuerySet[Event]) -> QuerySet[Event]:
     if member.blind_topics:
         sighted = ~Q(topic__in=member.blind_topics)
         events = events.filter(sighted | Q(seat_id=member.seat.pk) if member.seat else sighted)
@@ -47,9 +46,14 @@ def _visible(member: Member) -> QuerySet[Event]:
 
 
 def _of_line(member: Member, line_id: int) -> Q:
-    """With the actions on its cause, whose events name no line."""
-    line = lines_of(member.project, archived=None).filter(pk=line_id).first()
-    on_cause = list(actions_on(line).filter(line=None).values_list("id", flat=True)) if line else []
+    """With the actions on its cause, whose events name no line.
+
+    The line is checked to be the project's, and the project left out of the condition: given both, SQLite walks all
+    the project's events.
+    """
+    if not (line := lines_of(member.project, archived=None).filter(pk=line_id).first()):
+        return Q(pk__in=[])
+    on_cause = list(actions_on(line).filter(line=None).values_list("id", flat=True))
     if not on_cause:
         return Q(line_id=line_id)
     of_cause = Event.objects.filter(
@@ -73,7 +77,8 @@ def events_for(
     A filter matches only what the member would be shown: by `user`, no veiled event is found, and by time there is
     nothing finer than a day.
     """
-    events = _visible(member)
+    scope = _of_line(member, line) if line else Q(project_id=member.project_id)
+    events = _visible(member, Event.objects.filter(scope))
     unseated = bool(about) and about != RATINGS
     if about:
         things = Q(*(("kind__startswith", f"{thing}.") for thing in SUBJECTS[about][1]), _connector=Q.OR)
@@ -82,14 +87,12 @@ def events_for(
         events = events.filter(kind=kind)
     if user:
         events = events.filter(_attributable(member), actor__username=user)
-    if line:
-        events = events.filter(_of_line(member, line))
     if since:
         events = events.filter(veiled_order__gte=ordering.start_of(since))
     if until:
         events = events.filter(veiled_order__lte=ordering.end_of(until))
-    if line and not member.knows_raters:
-        # The sum keeps the planner from walking the whole project's events in order to find one line's.
-        return events.order_by((F("veiled_order") + 0).desc(), "-id")
+    if line:
+        # A sum, so that no planner walks an index of all events for the sake of its order.
+        return events.order_by((F("id" if member.knows_raters else "veiled_order") + 0).desc(), "-id")
     # Among events without a seat the two orders agree, and the veiled one has the smaller index.
     return events.order_by("-id") if member.knows_raters and not unseated else events.order_by("-veiled_order", "-id")
