@@ -41,7 +41,8 @@ def agreement_by_round(inputs: Inputs) -> list[dict[str, Any]]:
         else:
             given = rating_arrays(inputs.seats, inputs.line_ids, inputs.factors, found.ratings.all()).ratings
         said = ~np.isnan(given) | _skipped(inputs, found)
-        if not (cells := said.any(axis=0)).any():
+        cells: Bools = np.asarray(said.any(axis=0))
+        if not cells.any():
             continue
         before = _mean_spread(standing[:, cells])
         np.copyto(standing, given, where=cells if found.fresh else said)

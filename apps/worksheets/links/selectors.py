@@ -51,7 +51,8 @@ def _end(thing: Any) -> End:
 
 def ends_named(project: Project, nodes: Iterable[int]) -> dict[int, End]:
     """By node, those that the project has. A negative node is the missing cause of the line with half that id."""
-    nodes, ends = set(nodes), {}
+    nodes = set(nodes)
+    ends: dict[int, End] = {}
     for parity, kind in enumerate(KINDS):
         for batch in in_batches(node // 2 for node in nodes if node > 0 and node % 2 == parity):
             ends |= {thing.node: _end(thing) for thing in _things(project, kind).filter(pk__in=batch)}

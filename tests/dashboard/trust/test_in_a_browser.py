@@ -1,5 +1,6 @@
 from playwright.sync_api import expect
 
+from apps.ratings.services.agreement import agree_value
 from tests.cast import make_team
 from tests.computation.analysis.panels import split_panel
 
@@ -8,6 +9,7 @@ def test_a_dispute_goes_through_a_second_round_to_an_agreed_value_and_the_rankin
     team = make_team()
     first, second, _ = split_panel(team)
     home = f"/projects/{team.id}/"
+    team.browser("manager").get(home + "ranking/")  # so that the browser does not wait for the first imports
     ranking = browse(team.users["manager"], home + "ranking/")
     leader = ranking.locator("#ranked tbody tr").first
     expect(leader).to_contain_text("Mode 1")
@@ -36,8 +38,9 @@ def test_a_dispute_goes_through_a_second_round_to_an_agreed_value_and_the_rankin
     dispute.get_by_label("Agreed value").select_option(label="8 · Repeated failures")
     dispute.get_by_label("Reason").fill("May's returns confirm it")
     # An update that arrives now leaves what was typed alone.
-    team.api("facilitator").post("agreed-values/", {"line": first, "factor": "S", "value": 6, "reason": "All agree"})
+    agree_value(actor=team.facilitator, subject_id=first, factor="S", value=6, reason="All say so")
     expect(panel.locator("#disputes")).to_contain_text(f"Revision {team.project.revision},")
+    expect(dispute.get_by_label("Reason")).to_have_value("May's returns confirm it")
     expect(leader).to_contain_text("Mode 1")
     dispute.get_by_role("button", name="Record").click()
 

@@ -22,7 +22,9 @@ def _over_alpha(member: Member) -> dict[str, Any]:
     if source.result.job.summary.get("obstacle"):
         return {}
     ranking = source.ranking()
-    swaps = [swap | {"lines": (swap["ahead_above"], swap["ahead_below"])} for swap in crossovers(source, ranking)]
+    swaps = crossovers(source, ranking)
+    for swap in swaps:
+        swap["lines"] = swap["ahead_above"], swap["ahead_below"]
     nearest = sorted(swaps, key=lambda swap: abs(swap["alpha"] - ranking.alpha))[:SWAPS_LISTED]
     return {
         "holds": holding_range(source, ranking),
