@@ -9,7 +9,6 @@ from apps.baselines.results import End, Firmness
 from apps.computation.analysis.job import CONTENDING, FIRM
 from apps.computation.analysis.sensitivity import holding_sentences
 from apps.computation.engines.ranking import Ranking
-from apps.computation.engines.registry import METHODS
 from apps.exchange.exports.columns import results_of
 from apps.exchange.exports.report import blocks
 from apps.exchange.exports.report.blocks import Block, Cell, counted
@@ -34,8 +33,7 @@ def _about_alpha(content: Content, ranking: Ranking, firmness: Firmness) -> str:
         named = {side: [content.lines.texts(line) for line in lines[:_MOST_REFS]] for side, lines in sides.items()}
         return {"alpha": found.alpha, **named, **{f"{side}_count": len(lines) for side, lines in sides.items()}}
 
-    method = METHODS.get(ranking.method.name)
-    held = {"top_k": content.settings.top_k, "exact": bool(method and method.terms)}
+    held = {"top_k": content.settings.top_k, "exact": across.exact}
     return " ".join(holding_sentences(held | {"low": end(across.low), "high": end(across.high)}, ranking))
 
 
