@@ -6,12 +6,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-import numpy as np
-
 from apps.actions.selectors.records import sheet_rows
 from apps.baselines.content import Content
-from apps.computation.engines.action_priority import CLASSES, action_priority
-from apps.computation.engines.rpn import rpn
 from apps.exchange.exports.columns import factor_heading, marked_priority, rating_style
 from apps.exchange.exports.table import Cell, Column
 from apps.exchange.reading.roles import Role
@@ -24,6 +20,7 @@ class ActionRow:
     # The panel's values when the action was finished, where the panel has rated the line again since.
     before: dict[str, float | None]
     targets: dict[str, float | None]
+    figures: Mapping[str, Any]  # the "rpn" and "action_priority" of the revised ratings
 
 
 def targets_of(action: Mapping[str, Any]) -> dict[str, float | None]:
@@ -35,11 +32,12 @@ def action_rows(content: Content) -> dict[int, list[ActionRow]]:
     rows = sheet_rows(records)
     # `sheet_rows` hands on each action's own texts, which tells whose row it is.
     actions = {id(action["texts"]): action for action in records["actions"]}
-    before = {(found["line_id"], found["action_id"]): found["before"] for found in records["revised"]}
+    entries = {(found["line_id"], found["action_id"]): found for found in records["revised"]}
 
     def row(pk: int, texts: dict[str, str], revised: dict[str, float]) -> ActionRow:
         action = actions.get(id(texts), {})
-        return ActionRow(texts, revised, before.get((pk, action.get("id"))) or {}, targets_of(action))
+        entry = entries.get((pk, action.get("id")), {}) if revised else {}
+        return ActionRow(texts, revised, entry.get("before") or {}, targets_of(action), entry)
 
     ids = content.lines.ids.tolist()
     return {line: [row(pk, *found) for found in rows[pk]] for line, pk in enumerate(ids) if pk in rows}
@@ -107,10 +105,7 @@ def revised_columns(content: Content, *, by_priority: bool) -> list[Column]:
         return Column(heading, lambda row: row.revised.get(factor.key), 5, role, rating_style(factor), of_detail=True)
 
     def figure(row: ActionRow) -> Cell:
-        if not row.revised.keys() >= set(keys):
-            return None
-        values = np.array([[row.revised[key] for key in keys]])
-        return marked_priority(CLASSES[action_priority(values)[0]]) if by_priority else float(rpn(values)[0])
+        return marked_priority(row.figures.get("action_priority") or "") if by_priority else row.figures.get("rpn")
 
     heading, width = ("New AP", 5) if by_priority else ("New RPN", 2 * len(keys))
     return [*map(rating, range(len(keys))), Column(heading, figure, width, style="0", of_detail=True)]

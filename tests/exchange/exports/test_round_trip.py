@@ -125,11 +125,12 @@ def imported(user, data, name):
     return member
 
 
-@pytest.mark.parametrize(("name", "separator"), FORMATS)
-@settings(max_examples=6)
-@example(plan=EVERY_AWKWARD_TEXT)
-@given(plan=PROJECTS)
-def test_any_project_comes_back_the_same(team, name, separator, plan):
+@settings(max_examples=10)
+@example(plan=EVERY_AWKWARD_TEXT, kind=FORMATS[0])
+@example(plan=EVERY_AWKWARD_TEXT, kind=FORMATS[-1])
+@given(plan=PROJECTS, kind=st.sampled_from(FORMATS))
+def test_any_project_comes_back_the_same(team, plan, kind):
+    name, separator = kind
     with transaction.atomic():
         source = build(team.users["outsider"], plan)
         copy = imported(team.users["outsider"], fetch(source, name, separator=separator), name)

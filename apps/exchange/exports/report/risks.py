@@ -8,7 +8,7 @@ from apps.actions.models import PENDING, Status
 from apps.baselines.content import Content
 from apps.baselines.results import PRIORITIES
 from apps.computation.engines.arrays import Bools
-from apps.computation.engines.ranking import Ranking, severe_from
+from apps.computation.engines.ranking import Ranking
 from apps.exchange.exports.report import blocks
 from apps.exchange.exports.report.blocks import MOST_ROWS, Block, Cell, cell, counted
 
@@ -85,7 +85,7 @@ def top_risks(content: Content, ranking: Ranking) -> list[Block]:
 
 def severe_lines(content: Content, ranking: Ranking) -> list[Block]:
     lines = [line for line in (*ranking.order.tolist(), *ranking.unrated.tolist()) if ranking.severe[line]]
-    rule = f"a severity that rounds to {severe_from(content.factors[0].scale.highest)} or more"
+    rule = f"a severity that rounds to {ranking.severe_from} or more"
     if not lines:
         return [blocks.heading("Severe lines"), blocks.paragraph(f"No line whose severity is rated has {rule}.")]
     lead = f"{counted(len(lines), 'line')} with {rule}. Such a line needs a look whatever its rank."
