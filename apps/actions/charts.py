@@ -24,13 +24,15 @@ def _steps(points: Sequence[RiskPoint], series: dict[str, list[float | None]], c
     ]
     span = (times[-1] - times[0]).total_seconds()
     form = "%H:%M:%S" if span < 600 else "%H:%M" if span < _DAY else "%-d %b, %H:%M" if span < 5 * _DAY else "%-d %b %Y"
+    # Never so many that one falls between two whole numbers.
+    ticks = int(min(4, max(1, *(value or 0 for values in series.values() for value in values))))
     base = alt.Chart(alt.NamedData("points")).encode(
         x=alt.X("at:T", title=None, scale={"type": "utc"}, axis={"format": form, "tickCount": 4, "grid": False}),
         y=alt.Y(
             "value:Q",
             title=title,
-            scale={"nice": 4},
-            axis={"minExtent": 30, "tickMinStep": 1, "tickCount": 4, "format": ",d"},
+            scale={"nice": ticks},
+            axis={"minExtent": 30, "tickCount": ticks, "format": ",d"},
         ),
         color=alt.Color("series:N", title=None, scale={"domain": list(series), "range": colours}),
     )

@@ -1,5 +1,6 @@
 import pytest
 
+from apps.computation import jobs
 from apps.worksheets.services import save_lines
 
 
@@ -15,3 +16,11 @@ def lines(team):
     team.rate("expert", dict(zip(ids, [(8, 7, 6), (9, 2, 2), (5, 4, 4), (2, 2, 2)], strict=True)))
     team.close_rounds()
     return ids
+
+
+@pytest.fixture(autouse=True)
+def only_the_ranking(request, monkeypatch):
+    """The slow analyses would follow every change, and only a browser looks at them."""
+    if "browse" not in request.fixturenames:
+        for kind in jobs.KINDS.keys() - {jobs.RANKING}:
+            monkeypatch.delitem(jobs.KINDS, kind)

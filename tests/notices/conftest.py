@@ -1,5 +1,7 @@
 import pytest
 
+from apps.computation import jobs
+
 
 @pytest.fixture
 def mail(team, settings, mailoutbox):
@@ -9,3 +11,11 @@ def mail(team, settings, mailoutbox):
         user.email = f"{name}@example.com"
         user.save()
     return mailoutbox
+
+
+@pytest.fixture(autouse=True)
+def only_the_ranking(request, monkeypatch):
+    """The slow analyses would follow every change, and only a browser looks at them."""
+    if "browse" not in request.fixturenames:
+        for kind in jobs.KINDS.keys() - {jobs.RANKING}:
+            monkeypatch.delitem(jobs.KINDS, kind)
