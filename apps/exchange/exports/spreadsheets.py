@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
 from typing import IO
@@ -56,6 +57,7 @@ def write_csv(file: IO[bytes], content: Content, *, separator: str) -> None:
 
     # Without the byte order mark, Excel reads the file in the system's old encoding.
     stream = io.TextIOWrapper(file, encoding="utf-8-sig", newline="")
-    rows = chain([[column.heading for column in table.columns]], table.rows(), [[]], declaration.to_rows())
+    header = [column.heading for column in table.columns]
+    rows = chain[Sequence[Cell]]([header], table.rows(), [[]], declaration.to_rows())
     csv.writer(stream, delimiter=SEPARATORS[separator]).writerows(map(text, row) for row in rows)
     stream.detach()

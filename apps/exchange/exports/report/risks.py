@@ -112,7 +112,7 @@ def unrated_lines(content: Content, ranking: Ranking) -> list[Block]:
         [
             content.lines.columns["ref"][line],
             blocks.line_cell(content, line),
-            ", ".join(content.factors[index].name for index in np.flatnonzero(np.isnan(ranking.pooled.values[line]))),
+            ", ".join(factor.name for factor in content.factors if factor.key in ranking.figures(line)["missing"]),
         ]
         for line in lines[:MOST_ROWS]
     )
