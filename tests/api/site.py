@@ -10,6 +10,7 @@ from django.db import transaction
 from django.test import Client
 
 from apps.accounts.services import make_token
+from apps.actions.models import Action
 from tests import papers
 
 PASSWORD = "gasket torque window"
@@ -107,8 +108,9 @@ def fill(team):
     ids["spare_factor"] = listed("factors/?topic=allocation")[0]
 
     ids["action_id"] = make("actions/", {"line": lines[2], "description": "Add a clamp", "target_o": 2})
-    finished = {"status": "done", "evidence": "Test report", "completed": "2020-01-06"}
-    ids["finished_action"] = make("actions/", {"line": lines[6], "description": "Thicken the moulding", **finished})
+    ids["finished_action"] = make("actions/", {"line": lines[6], "description": "Thicken the moulding"})
+    # As a spreadsheet leaves it: done, and not yet before the panel.
+    Action.objects.filter(pk=ids["finished_action"]).update(status="done", evidence="Report", completed="2020-01-06")
     call("POST", "attention/reasons/", {"lines": lines[:1], "reason": "Fused upstream"})
     ids["approved_baseline"] = make("baselines/", {"name": "Concept"})
     decision = team.api("manager").post(f"baselines/{ids['approved_baseline']}/decision/", {"status": "approved"})
