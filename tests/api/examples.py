@@ -73,6 +73,7 @@ def examples(ids):
     return {name: Example(body) for name, body in bodies.items()} | {
         "GET suggestions/": Example(query={"field": "cause", "text": "surge"}),
         "DELETE ~/factors/{factor_id}/": Example(ids={"factor_id": ids["spare_factor"]}),
+        "POST ~/lines/{line_id}/restore/": Example(ids={"line_id": ids["archived_line"]}),
         "GET ~/ratings/cards/": Example(query={"id": lines[:2]}),
         "GET ~/diagrams/{diagram_id}/what-if/": Example(query={"double": ["A"]}),
         "POST ~/actions/{action_id}/rerate/": Example(ids={"action_id": ids["finished_action"]}),

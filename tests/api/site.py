@@ -94,7 +94,8 @@ def fill(team):
         rated = zip(lines[:-1], papers.rows("ipm"), strict=False)
         team.rate(name, {line: (int(row["S"]), int(row["O"]) + lean, int(row["D"])) for line, row in rated})
     team.close_rounds()
-    ids["line_id"] = lines[0]
+    ids["line_id"], ids["archived_line"] = lines[0], make("lines/", {"failure_mode": "Obsolete"})
+    call("DELETE", f"lines/{ids['archived_line']}/")
     ids["agreed_id"] = make("agreed-values/", {"line": lines[1], "factor": "S", "value": 7, "reason": "Agreed"})
     ids["round_id"] = make("rounds/", {"subjects": lines[:2], "blind": False})
     causes = ids["causes"] = [{"kind": "cause", "id": pk} for pk in listed("links/causes/")]

@@ -96,7 +96,10 @@ class Trial:
                 self.vary(query=query)
             for body in grafts(self.example.body, case.body):
                 self.vary(body=body)
-            self.check(case)
+            if self.example.body is None:
+                self.vary(query=self.example.query | (case.query or {}))
+            else:
+                self.check(case)
 
         run()
 
@@ -109,7 +112,11 @@ class Trial:
         if "offset" in queries:
             self.vary(query=self.example.query | {"limit": 1, "offset": 1})
             self.vary(query=self.example.query | {"offset": 2**63})
-        if queries - {"limit", "offset"} or "requestBody" in operation.definition:
+        if "/exports/" in operation.path and "FUZZ_EXAMPLES" not in os.environ:
+            # Each file takes long to make, so the short run only tries what should be refused.
+            for name in queries:
+                assert self.vary(query={name: "9" * 30}).status_code in (400, 404)
+        elif queries - {"limit", "offset"} or "requestBody" in operation.definition:
             for mode in GenerationMode:
                 self.generate(mode)
 
