@@ -54,7 +54,7 @@ def freeze(*, actor: Member, name: str, note: str = "") -> Baseline:
             raise invalid("baseline", "The worksheet has no lines, so there is nothing to freeze.")
         baseline = Baseline.objects.create(
             project=actor.project,
-            number=(actor.project.baselines.aggregate(last=Max("number"))["last"] or 0) + 1,
+            number=(Baseline.objects.filter(project=actor.project).aggregate(last=Max("number"))["last"] or 0) + 1,
             name=name,
             note=note,
             revision=content.project.revision,

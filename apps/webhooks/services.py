@@ -51,9 +51,11 @@ def add_webhook(
     require_facilitator(actor)
     url, events = clean_url(url), _clean_events(events)
     with changing(actor, recompute=False):
-        if actor.project.webhooks.count() >= MOST_WEBHOOKS:
+        if Webhook.objects.filter(project=actor.project).count() >= MOST_WEBHOOKS:
             raise invalid("url", f"A project has at most {MOST_WEBHOOKS} webhooks. Delete one first.")
-        webhook = actor.project.webhooks.create(url=url, events=events, active=active, secret=_new_secret())
+        webhook = Webhook.objects.filter(project=actor.project).create(
+            url=url, events=events, active=active, secret=_new_secret()
+        )
         record(actor, Change("webhook.added", webhook.pk, str(webhook), after=_for_history(webhook)))
     return webhook
 

@@ -201,7 +201,10 @@ def set_line_archived(*, actor: Member, line_id: int, archived: bool, version: i
     """An archived line keeps its ratings, and is left out of everything until it is restored."""
     require_facilitator(actor)
     with changing(actor):
-        line = get_object_or_404(lines_of(actor.project, archived=not archived), pk=line_id)
+        line = get_object_or_404(lines_of(actor.project, archived=None), pk=line_id)
+        if archived == bool(line.archived_at):
+            check_version(line, version, str(line))
+            return line
         if not archived:
             _check_room(lines_of(actor.project).count() + 1)
             if lines_of(actor.project).filter(ref=line.ref).exists():

@@ -83,10 +83,8 @@ def edit_line(request: HttpRequest, member: Member, line_id: int) -> HttpRespons
 @project_page("POST", check=require_facilitator)
 def archive_line(request: Any, member: Member, line_id: int, archived: bool) -> HttpResponse:
     """In the worksheet an archived line stays in view until the next load, so that it can be restored at once."""
-    line = _line(member, line_id)
     with errors_as_messages(request):
-        if archived != bool(line.archived_at):
-            line = services.set_line_archived(actor=member, line_id=line_id, archived=archived)
+        line = services.set_line_archived(actor=member, line_id=line_id, archived=archived)
         if request.htmx:
             return _render(request, member, "_rows", lines=[line])
         messages.success(request, f"{line} is {'archived' if archived else 'restored'}.")

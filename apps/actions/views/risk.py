@@ -3,6 +3,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
 
 from apps.actions.charts import trend_charts
 from apps.actions.selectors.actions import TARGETS, actions_of, count_actions
@@ -22,6 +23,7 @@ def _overview(project: Project) -> dict[str, Any]:
 
 @project_page(check=require_sight)
 def preview_rank(request: HttpRequest, member: Member, line_id: int) -> HttpResponse:
+    get_object_or_404(member.project.lines, pk=line_id)
     targets = {name: request.GET.get(name) for name in TARGETS}
     context: dict[str, Any] = {"targeted": any(targets.values())}
     try:
