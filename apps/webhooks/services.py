@@ -53,8 +53,8 @@ def add_webhook(
     with changing(actor, recompute=False):
         if Webhook.objects.filter(project=actor.project).count() >= MOST_WEBHOOKS:
             raise invalid("url", f"A project has at most {MOST_WEBHOOKS} webhooks. Delete one first.")
-        webhook = Webhook.objects.filter(project=actor.project).create(
-            url=url, events=events, active=active, secret=_new_secret()
+        webhook = Webhook.objects.create(
+            project=actor.project, url=url, events=events, active=active, secret=_new_secret()
         )
         record(actor, Change("webhook.added", webhook.pk, str(webhook), after=_for_history(webhook)))
     return webhook
