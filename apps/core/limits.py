@@ -11,6 +11,8 @@ NAME_CHARACTERS = 200
 REF_CHARACTERS = 100
 RATINGS_PER_REQUEST = 10_000
 LINES_PER_REQUEST = 1_000
+# Of JSON. A round on every line, or the most ratings with all their fields, has under half as many.
+VALUES_PER_REQUEST = 250_000
 PAGE_SIZE = 1_000
 DIAGRAM_UNITS = 100_000
 DIAGRAM_DEPTH = 50

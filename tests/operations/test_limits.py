@@ -161,6 +161,18 @@ def test_10_000_ratings_in_a_request(api, team, monkeypatch):
     assert expert.put("ratings/", ratings[:10_000]).json() == {"changed": 10_000}
 
 
+def test_25_mb_of_empty_objects(api):
+    body = b"[" + b"{}," * (8 * MB) + b"{}]"
+    with nothing_changes():
+        refused(api.put("lines/bulk/", body, content_type="application/json"), "1,000 lines")
+        refused(api.post("diagrams/", body, content_type="application/json"), "100,000 units")
+
+
+def test_commas_and_brackets_in_texts_are_no_values(api):
+    lines = [{"failure_mode": '\\",{[' * 1000}] * 100
+    assert api.put("lines/bulk/", lines).status_code == 200
+
+
 def test_100_000_units_in_a_diagram(api):
     units = {f"U{number}": 1e-9 for number in range(100_001)}
     document = {"units": units, "structure": {"series": list(units)}}

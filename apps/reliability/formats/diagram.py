@@ -13,11 +13,14 @@ from django.core.exceptions import ValidationError
 from apps.computation.engines.arrays import Floats, Ranks, rank
 from apps.core import limits
 from apps.core.errors import clean_text
+from apps.core.parsers import has_more_values
 from apps.reliability.engines import diagram as engine
 
 VERSION = 1
 VERTICES = ("a", "a′", "b", "c′", "c")
 BLOCKS = 2 * limits.DIAGRAM_UNITS
+# Of JSON: a unit has up to 11, and a block 4.
+MOST_VALUES = 20 * limits.DIAGRAM_UNITS
 MOST_PROBLEMS = 50
 MOST_TO_DOUBLE = 20
 TOO_DEEP = f"The diagram is past the limit of {limits.DIAGRAM_DEPTH} levels."
@@ -133,7 +136,13 @@ def read_json(data: bytes) -> Any:
     if len(data) > limits.UPLOAD_BYTES:
         raise ValidationError(f"The file is past the limit of {limits.UPLOAD_BYTES // 2**20} MB.")
     try:
-        return json.loads(data, object_pairs_hook=without_repeats)
+        text = data.decode(json.detect_encoding(data), "surrogatepass")
+        if has_more_values(text, MOST_VALUES):
+            raise ValidationError(
+                f"The file holds over {MOST_VALUES:,} values, which is past the limit of {limits.DIAGRAM_UNITS:,} "
+                f"units and {limits.DIAGRAM_DEPTH} levels."
+            )
+        return json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
         raise ValidationError(f"This is not JSON: {error.msg} (line {error.lineno}, column {error.colno}).") from None
     except UnicodeDecodeError as error:
