@@ -3,6 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from apps.core import limits
+from apps.exchange.reading import reader
+from apps.exchange.reading.results import Choices
 from tests.exchange.sheets import as_csv, as_xlsx, read, rpns, warned
 
 HEADER = "Item|Failure mode|Effect|S|Cause|O|D|RPN\n"
@@ -136,3 +138,16 @@ def test_a_sheet_past_the_limit_is_refused_unread_and_a_total_does_not_count(mon
     assert rpns(read(full + "Total|10|5|6")) == [96, 8]
     refused = read(full + "Hums|1|1|1")
     assert (refused.records, ["limit" in problem.message for problem in refused.problems]) == ([], [True])
+
+
+@pytest.mark.parametrize("ratings", ["8,3,4", "Major,Low,Low", ",,"])
+def test_a_sheet_past_the_limit_is_refused_before_its_rows_are_read(ratings, monkeypatch):
+    def problems(lines):
+        page = "Failure mode,Cause,S,O,D\n" + f"Leak,Wear,{ratings}\n" * 10
+        text = page * 10 + f"Leak,Wear,{ratings}\n" * (lines - 100)
+        return [problem.message for problem in reader.read_worksheet(text.encode(), "a.csv", Choices()).problems]
+
+    monkeypatch.setattr(limits, "LINES", 100)
+    assert problems(100) == []
+    monkeypatch.delattr(reader, "read_records")
+    assert problems(101) == ["The sheet is past the limit of 100 lines."]

@@ -46,22 +46,16 @@ def other_rows(sheet: Sheet, reading: Reading) -> dict[int, str]:
 
 def has_too_many_lines(sheet: Sheet, reading: Reading) -> bool:
     """A quick count of the rows that are surely lines, so that a sheet past the limit need not be read in full."""
-    if len(sheet.rows) <= limits.LINES or reading.having("expert") or not reading.having("rating"):
+    if len(sheet.rows) <= limits.LINES or reading.having("expert"):
         return False
     judge = _Judge(sheet, reading)
-    rated = [
-        row
-        for row, cells in enumerate(sheet.rows)
-        if row > reading.header[1]
-        and any(cells[index] != "" for index in judge.subjects)
-        and numbers_in(cells[judge.ratings[0]])
-    ]
+    lines = [row for row in range(reading.header[1] + 1, len(sheet.rows)) if judge.is_surely_a_line(row)]
     # Guidance at the top and totals at the bottom may look rated.
-    ends = {*rated[:20], *rated[-20:]}
+    ends = {*lines[:20], *lines[-20:]}
     others = sum(
         bool(judge.reason(row, [i for i in judge.used if sheet.rows[row][i] != ""], False, False)) for row in ends
     )
-    return len(rated) - others > limits.LINES
+    return len(lines) - others > limits.LINES
 
 
 class _Judge:
@@ -80,6 +74,7 @@ class _Judge:
             [fold(text_of(sheet.rows[row][index])) for index in self.used]
             for row in range(reading.header[0], reading.header[1] + 1)
         ]
+        self.headings = {cell for cells in sheet.rows[reading.header[0] : reading.header[1] + 1] for cell in cells}
         self.banners = {(top, left) for top, left, _, right in sheet.merged if right - left >= 2}
         self.last_rated = next(
             (row for row in reversed(range(reading.header[1] + 1, len(self.rows))) if self.rated(row) >= 2), -1
@@ -87,6 +82,17 @@ class _Judge:
 
     def rated(self, row: int) -> int:
         return sum(looks_rated(self.rows[row][index]) for index in self.ratings)
+
+    def is_surely_a_line(self, row: int) -> bool:
+        """It has a number for a rating; or it is written out, is no heading, and is not below the rated rows."""
+        cells = self.rows[row]
+        named = [cells[index] for index in self.subjects if cells[index] != ""]
+        if not named or named[0] in self.headings:
+            return False
+        if self.ratings and numbers_in(cells[self.ratings[0]]):
+            return True
+        written_out = len(named) == len(self.subjects) and len(cells) - cells.count("") > 1
+        return written_out and not row > self.last_rated >= 0
 
     def reason(self, row: int, filled: list[int], started: bool, after_gap: bool) -> str:
         cells = self.rows[row]
