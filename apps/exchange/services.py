@@ -99,7 +99,9 @@ def _save(actor: Member, reading: Reading, name: str, options: Options, report: 
     if reading.problems:
         return
     saver = RatingSaver(actor, reading, line_ids, keys, report)
-    saver.save(panel, f"Imported from {name}", lambda share: progress("Saving ratings", 0.6 + 0.3 * share))
+    # Every member can read a round's reason and list its ratings, and a rating sheet's file is named for its seat.
+    source = "a rating sheet" if reading.is_rating_sheet else name
+    saver.save(panel, f"Imported from {source}", lambda share: progress("Saving ratings", 0.6 + 0.3 * share))
     if reading.is_rating_sheet:
         if not any(line_ids):
             reading.refuse("The sheet holds no ratings yet.")

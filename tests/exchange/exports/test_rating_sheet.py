@@ -69,3 +69,15 @@ def test_a_sheet_needs_a_seat_that_one_may_rate_for(team, who, seat, status):
     query = {"seat": team.second_expert.seat.pk if seat == "other" else seat} if seat else {}
     assert team.api(who).get(SHEET, query).status_code == status
     assert team.browser(who).get(f"/projects/{team.id}/export/rating-sheet.xlsx", query).status_code == status
+
+
+def test_a_late_sheets_file_name_does_not_tell_whose_ratings_they_are(team, lines):
+    team.close_rounds()
+    response = team.api("second-expert").get(SHEET)
+    book = book_of(body(response))
+    cells_of(book["Ratings"])[0][FACTORS[0]].value = 2
+    assert "second-expert" in response.filename
+    import_file(actor=team.facilitator, data=saved(book), name=response.filename)
+    for route in ("rounds/", "history/?kind=round.opened"):
+        found = team.api("manager").get(route)
+        assert (found.json()["count"], "second-expert" in found.text) == (2, False)
