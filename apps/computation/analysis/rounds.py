@@ -45,7 +45,8 @@ def agreement_by_round(inputs: Inputs) -> list[dict[str, Any]]:
         if not cells.any():
             continue
         before = _mean_spread(standing[:, cells])
-        np.copyto(standing, given, where=cells if found.fresh else said)
+        restarted = ~np.isnan(given).all(axis=0) & found.fresh
+        np.copyto(standing, given, where=said | restarted)
         history.append(
             {
                 "round": found.number,

@@ -94,3 +94,11 @@ def test_a_blind_expert_and_an_outsider_learn_nothing(team, route):
     path = route.format(*team.add_lines(1)) + "/"
     codes = [team.api(name).get(path).status_code for name in ("manager", "expert", "outsider")]
     assert codes == [200, 403, 404]
+
+
+def test_a_skip_in_a_fresh_round_ends_only_that_seats_rating(team):
+    _, second, _ = split_panel(team)
+    open_round(actor=team.facilitator, subject_ids=[second], fresh=True)
+    team.api("expert").put("ratings/", [{"line": second, "factor": "O", "value": None}])
+    after = team.api("manager").get("agreement/").json()["rounds"][-1]
+    assert (after["disputed"], after["spread_after"]) == (team.api("manager").get("disputes/").json()["count"], 6)
