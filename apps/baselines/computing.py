@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from apps.baselines import results
+from apps.computation.analysis.job import CONTENDING, FIRM
 from apps.computation.engines import action_priority, confidence, crossovers
 from apps.computation.engines.agreement import ordinal_alpha
+from apps.computation.engines.arrays import TIE
 from apps.computation.engines.pooling import rating_vertex
 from apps.computation.engines.ranking import Ranking, rank_lines
 from apps.computation.engines.registry import METHODS
@@ -49,7 +51,9 @@ def _firmness(inputs: Inputs, ranking: Ranking, seat_ids: Sequence[int]) -> resu
     return results.Firmness(
         experts=len(resampler.seats),
         across_alpha=_across_alpha(inputs, ranking) if ranking.method.has_alpha else None,
-        resampled=results.Resampled(confidence.DRAWS, drawn.chance, drawn.low, drawn.high) if drawn else None,
+        resampled=results.Resampled(confidence.DRAWS, drawn.chance, drawn.low, drawn.high, FIRM, CONTENDING)
+        if drawn
+        else None,
         decisive=[
             results.Decisive(
                 seat_ids.index(inputs.seats[found.seat].pk),
@@ -63,12 +67,15 @@ def _firmness(inputs: Inputs, ranking: Ranking, seat_ids: Sequence[int]) -> resu
 
 
 def revised_figures(inputs: Inputs, revised: dict[str, float | None]) -> dict[str, Any]:
-    """The RPN and Action Priority of a line's ratings after an action. None where a factor is missing."""
+    """The RPN and Action Priority of a line's ratings after an action. None where a factor is missing or off scale."""
     values = np.array([[revised.get(key) for key in inputs.pooled.factors]], dtype=float)
-    if np.isnan(values).any():
-        return {"rpn": None, "action_priority": None}
-    priority = action_priority.CLASSES[action_priority.action_priority(values)[0]] if inputs.pooled.one_to_ten else None
-    return {"rpn": int(rpn(values)[0]), "action_priority": priority}
+    lowest, highest = inputs.pooled.bounds.T
+    known = (lowest - TIE <= values[0]) & (values[0] <= highest + TIE)
+    classed = inputs.pooled.one_to_ten and known[:3].all()
+    return {
+        "rpn": int(rpn(values)[0]) if known.all() else None,
+        "action_priority": action_priority.CLASSES[action_priority.action_priority(values)[0]] if classed else None,
+    }
 
 
 def compute(inputs: Inputs, seat_ids: Sequence[int], *, analyses: bool) -> results.Results:
@@ -91,6 +98,7 @@ def compute(inputs: Inputs, seat_ids: Sequence[int], *, analyses: bool) -> resul
         priorities=letters[plain.priorities],
         severe=plain.severe,
         severe_from=plain.severe_from,
+        rounded=plain.rounded,
         methods={
             name: results.MethodResult(
                 name=found.method.name,

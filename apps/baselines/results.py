@@ -57,6 +57,9 @@ class Resampled:
     chance: Floats  # of being in the top k
     low: Ranks  # the 5th percentile of rank
     high: Ranks  # the 95th
+    # The chances from which a line in the top is called firm, and one outside it a contender.
+    firm: float = 0.9
+    contending: float = 0.1
 
 
 @dataclass(frozen=True)
@@ -84,6 +87,10 @@ class FrozenRanking(Ranking):
     """A ranking that derives no figure."""
 
     results: "Results"
+
+    @property
+    def rounded(self) -> Floats:
+        return super().rounded if self.results.rounded is None else self.results.rounded
 
     @cached_property
     def severe(self) -> Bools:
@@ -131,6 +138,7 @@ class Results:
     methods: dict[str, MethodResult]
     obstacles: dict[str, str]  # by method, why it could not rank these lines
     firmness: Firmness | None  # None unless captured with analyses and some line is ranked
+    rounded: Floats | None = None  # `Ranking.rounded`
 
     def ranking(
         self, method: str | None = None, alpha: float | None = None, operator: str | None = None

@@ -48,14 +48,14 @@ def heat_map(values: Floats, bounds: Floats) -> Spec:
     return to_spec(alt.layer(squares, numbers).properties(width="container", height=260))
 
 
-def rank_paths(names: Sequence[str], ranks: Ranks, alpha: float, lowest: float = 0.5) -> Spec:
-    """Rank against α from `lowest` on: a unique name for each of a few lines, and their ranks (101, lines)."""
+def rank_paths(names: Sequence[str], ranks: Ranks, alpha: float, lowest: float = 0.5, alphas: Floats = ALPHAS) -> Spec:
+    """Rank against α from `lowest` on: a unique name for each of a few lines, and their ranks (alphas, lines)."""
     import altair as alt
 
-    shown = np.flatnonzero(lowest <= ALPHAS)
+    shown = np.flatnonzero(lowest <= alphas)
     ranks = np.asarray(ranks[shown], dtype=int)
     data = [
-        {"α": float(ALPHAS[shown[step]]), "Rank": int(path[step]), "Line": name}
+        {"α": float(alphas[shown[step]]), "Rank": int(path[step]), "Line": name}
         for name, path in zip(names, ranks.T, strict=True)
         for step in range(len(path))
         if step in (0, len(path) - 1) or path[step] != path[step - 1]

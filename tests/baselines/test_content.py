@@ -2,11 +2,13 @@ import numpy as np
 import pytest
 
 from apps.actions.services.actions import add_action, update_action
+from apps.actions.services.importing import ActionRow, import_actions
 from apps.baselines.capture import capture
 from apps.baselines.selectors import content_for
 from apps.computation.engines.registry import METHODS
 from apps.computation.results import stored_result
 from apps.computation.services import update_ranking_settings
+from apps.projects.services.factors import add_factor, use_builtin_scale
 
 
 def test_an_empty_project_has_a_content(team):
@@ -48,3 +50,17 @@ def test_under_anonymity_a_manager_gets_results_and_no_seat_s_ratings(team, line
     assert [found.seat for found in content_for(team.facilitator).results.firmness.decisive] == [1, 2]
     content = content_for(team.manager)
     assert (content.ratings, [found.seat for found in content.results.firmness.decisive]) == ({}, [None, None])
+
+
+def test_revised_ratings_have_the_figures_that_the_page_gives_them(team):
+    def figures():
+        (revised,) = capture(team.id, analyses=False).actions["revised"]
+        (shown,) = team.api("manager").get("risk/before-after/").json()["results"]
+        return [(found["rpn"], found["action_priority"]) for found in (revised, shown["after"])]
+
+    import_actions(actor=team.facilitator, rows=[ActionRow(*team.add_lines(1), {}, {"S": 9, "O": 6, "D": 5})])
+    use_builtin_scale(actor=team.facilitator, scale="5")
+    assert figures() == [(None, None)] * 2
+    use_builtin_scale(actor=team.facilitator, scale="10")
+    add_factor(actor=team.facilitator, key="C", name="Cost")
+    assert figures() == [(None, "H")] * 2

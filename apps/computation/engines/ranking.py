@@ -41,6 +41,11 @@ class Ranking:
     def unrated(self) -> Ints:
         return np.flatnonzero(self.ranks == 0)
 
+    @property
+    def rounded(self) -> Floats:
+        """S and O as the heat map counts them: (lines, 2)."""
+        return round_half_up(self.pooled.values[:, :2])
+
     @cached_property
     def severe(self) -> Bools:
         return severe(self.pooled)

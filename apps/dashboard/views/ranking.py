@@ -103,7 +103,7 @@ def ranking(request: HttpRequest, member: Member) -> HttpResponse:
         },
         "severe_from": shown.severe_from,
         "best_score": float(shown.scores[shown.order[0]]) if len(shown.order) else 0,
-        "heat_map": charts.heat_map(shown.pooled.values, shown.pooled.bounds) if len(shown.order) else None,
+        "heat_map": charts.heat_map(shown.rounded, shown.pooled.bounds) if len(shown.order) else None,
         "shows": SHOWS,
         "has_priority": shown.pooled.one_to_ten,
         # Action Priority's score only gives the order, and would mean nothing to a reader.

@@ -27,12 +27,12 @@ def _drawn(spec: Spec) -> str:
 def section(content: Content, ranking: Ranking) -> list[Block]:
     if not len(ranking.order):
         return []
-    heat_map = charts.heat_map(ranking.pooled.values, ranking.pooled.bounds)
+    heat_map = charts.heat_map(ranking.rounded, ranking.pooled.bounds)
     drawn = [("Severity and occurrence", "How many lines have each pair of values.", _drawn(heat_map))]
     firmness = results_of(content).firmness
     if firmness and (across := firmness.across_alpha):
         count, alpha = min(content.settings.top_k + 1, charts.MOST_PATHS), ranking.alpha
         names, lowest = _names(content, across.lines[:count]), 0.5 if alpha >= 0.5 else 0
-        paths = charts.rank_paths(names, across.ranks[:, :count], alpha, lowest)
+        paths = charts.rank_paths(names, across.ranks[:, :count], alpha, lowest, across.alphas)
         drawn.append(("Rank against α", f"The dotted upright is this report's α, {alpha:g}.", _drawn(paths)))
     return [blocks.charts(drawn)]

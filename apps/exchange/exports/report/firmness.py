@@ -6,7 +6,6 @@ import numpy as np
 
 from apps.baselines.content import Content
 from apps.baselines.results import End, Firmness
-from apps.computation.analysis.job import CONTENDING, FIRM
 from apps.computation.analysis.sensitivity import holding_sentences
 from apps.computation.engines.ranking import Ranking
 from apps.exchange.exports.columns import results_of
@@ -49,14 +48,15 @@ def _about_the_panel(content: Content, ranking: Ranking, firmness: Firmness) -> 
     top = (ranking.ranks > 0) & (ranking.ranks <= k)
     if top.sum() == len(ranking.order):
         return ""
-    firm, rivals = int((drawn.chance[top] >= FIRM).sum()), np.flatnonzero(~top & (drawn.chance >= CONTENDING)).tolist()
+    firm = int((drawn.chance[top] >= drawn.firm).sum())
+    rivals = np.flatnonzero(~top & (drawn.chance >= drawn.contending)).tolist()
     sentence = (
         f"Of the {counted(int(top.sum()), 'line')} in the top {k}, {firm:,} stay{'s' * (firm == 1)} there in at least "
-        f"{FIRM:.0%} of {drawn.draws:,} draws from the panel."
+        f"{drawn.firm:.0%} of {drawn.draws:,} draws from the panel."
     )
     if rivals:
         verb = "reaches" if len(rivals) == 1 else "reach"
-        sentence += f" From below, {_refs(content, rivals)} {verb} it in at least {CONTENDING:.0%}."
+        sentence += f" From below, {_refs(content, rivals)} {verb} it in at least {drawn.contending:.0%}."
     return sentence
 
 
