@@ -19,7 +19,10 @@ _NOTHING = re.compile(
     r"( required| needed| necessary| applicable)?)?[\W_]*",
     re.IGNORECASE,
 )
-_REASON = re.compile(r"(?:none|no action)(?: required| needed)?\s*(?::|\s[-–—]\s)\s*(\S.*)", re.IGNORECASE | re.DOTALL)
+_REASON = re.compile(
+    r"(?:none|no action)(?: required| needed| \(lapsed\))?\s*(?::|\s[-–—]\s)\s*(\S.*)", re.IGNORECASE | re.DOTALL
+)
+_VALUE = re.compile(r"(\w+) ([0-9]+(?:\.[0-9]+)?)")
 _DAY_FORMATS = (
     *("%Y-%m-%d", "%Y-%m-%d %H:%M:%S", "%Y/%m/%d", "%Y.%m.%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d/%m/%y"),
     *("%m/%d/%y", "%d-%m-%Y", "%m-%d-%Y", "%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%d-%b-%y", "%b %d, %Y", "%B %d, %Y"),
@@ -35,6 +38,12 @@ def read_reason(text: str) -> str:
     """The reason in "No action: …", or else ""."""
     found = _REASON.fullmatch(text)
     return found[1] if found else ""
+
+
+def read_values(text: str) -> dict[str, float] | None:
+    """By factor, from "O 2, D 4.5"."""
+    found = [_VALUE.fullmatch(part.strip()) for part in text.split(",")]
+    return {pair[1]: float(pair[2]) for pair in found if pair} if all(found) else None
 
 
 def read_status(text: str) -> str | None:

@@ -101,6 +101,8 @@ class RevisedRatings(models.Model):
     action = models.ForeignKey(Action, models.CASCADE, null=True, related_name="revised_ratings")
     # By factor.
     values = models.JSONField()
+    # Where the spreadsheet's own ratings are those after the action too: the earlier ones, by factor.
+    before = models.JSONField(default=dict)
 
     class Meta:
         ordering = ["id"]
@@ -114,9 +116,14 @@ class NoActionReason(models.Model):
 
     line = models.OneToOneField(Line, models.CASCADE, related_name="no_action_reason")
     reason = models.TextField()
+    # The pooled values by factor when it was recorded; null where there was none. It lapses if they rise.
+    accepted = models.JSONField(default=dict)
     recorded_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     recorded_at = models.DateTimeField(default=timezone.now)
     version = models.PositiveIntegerField(default=1)
+
+    # Set by `mark_lapsed`.
+    lapsed: bool
 
     def __str__(self) -> str:
         return self.reason

@@ -9,6 +9,7 @@ from rest_framework.response import Response
 from apps.actions.api.risk import RankedRiskSerializer, SightedView
 from apps.actions.models import PriorityRule
 from apps.actions.selectors.attention import NEEDS, attention, reasons_of
+from apps.actions.selectors.rises import mark_lapsed
 from apps.actions.selectors.rule import SCORED_METHODS, rule_of
 from apps.actions.services.reasons import record_reason, withdraw_reason
 from apps.actions.services.rule import update_rule
@@ -33,6 +34,7 @@ class AttentionLineSerializer(RankedRiskSerializer):
         child=serializers.ChoiceField(["priority", "severity", "score"]),
         help_text="The rule's conditions that it meets.",
     )
+    risen = serializers.BooleanField(help_text="It has a reason or a finished action, but is rated higher since.")
 
 
 class AttentionStatusSerializer(serializers.Serializer[Any]):
@@ -58,6 +60,12 @@ class AttentionRuleSerializer(serializers.Serializer[Any]):
 class NoActionReasonSerializer(serializers.Serializer[Any]):
     line = serializers.IntegerField(source="line_id", read_only=True)
     reason = serializers.CharField(max_length=limits.FIELD_CHARACTERS)
+    accepted = serializers.DictField(
+        child=serializers.FloatField(allow_null=True), read_only=True, help_text="The pooled ratings that it covers."
+    )
+    lapsed = serializers.BooleanField(
+        read_only=True, help_text="A rating has risen since. Record it again to renew it."
+    )
     recorded_by = serializers.CharField(source="recorded_by.username", read_only=True)
     recorded_at = serializers.DateTimeField(read_only=True)
     version = serializers.IntegerField(read_only=True)
@@ -103,7 +111,9 @@ class Reasons(SightedView):
     @extend_schema(responses=NoActionReasonSerializer(many=True))
     def get(self, request: Request) -> Response:
         """The recorded reasons for taking no action, in worksheet order."""
-        return self.paged(reasons_of(self.member.project), NoActionReasonSerializer)
+        project = self.member.project
+        page = mark_lapsed(project, self.paginate_queryset(reasons_of(project)) or [])
+        return self.get_paginated_response(NoActionReasonSerializer(page, many=True).data)
 
     @extend_schema(request=SharedReasonSerializer, responses={204: None})
     def post(self, request: Request) -> Response:
@@ -116,6 +126,7 @@ class ReasonDetail(SightedView):
     @extend_schema(responses=NoActionReasonSerializer)
     def get(self, request: Request, line_id: int) -> Response:
         found = get_object_or_404(reasons_of(self.member.project), line__pk=line_id)
+        mark_lapsed(self.member.project, [found])
         return versioned(NoActionReasonSerializer(found).data, found.version)
 
     @extend_schema(request=NoActionReasonSerializer, parameters=[IF_MATCH], responses=NoActionReasonSerializer)

@@ -9,7 +9,9 @@ from django.core.exceptions import ValidationError
 from django.db.models import Case, F, Q, QuerySet, When
 from django.db.models.functions import Coalesce
 
-from apps.actions.models import AttentionRule, NoActionReason, Status
+from apps.actions.models import PENDING, AttentionRule, NoActionReason, Status
+from apps.actions.selectors.reratings import Values, reratings_of
+from apps.actions.selectors.rises import have_risen
 from apps.actions.selectors.rule import conditions, rule_of
 from apps.computation.engines.action_priority import CLASSES
 from apps.computation.engines.arrays import TIE, Bools, Ints, round_half_up
@@ -38,6 +40,8 @@ class Attention:
     # By condition of the rule, and by key of `NEEDS`.
     over: dict[str, Bools]
     needs: dict[str, Bools]
+    # The lines that need an action again, since they are rated higher than when they were settled.
+    risen: Bools
     # Why some condition of the rule cannot be applied.
     obstacles: list[str]
 
@@ -90,6 +94,7 @@ class Attention:
                 **(self.ranking.figures(self.indices[place]) if self.indices[place] >= 0 else unknown),
                 "needs": [need for need, lines in self.needs.items() if lines[place]],
                 "over": [name for name, lines in self.over.items() if lines[place]],
+                "risen": bool(self.risen[place]),
             }
             for place in places
         ]
@@ -128,6 +133,14 @@ def _flag(condition: Q) -> Case:
     return Case(When(condition, then=1), default=0)
 
 
+def _risen(result: Result, then: dict[int, Values], *, from_unrated: bool) -> Ints:
+    """The ids of those lines that are rated higher than they were."""
+    indices = np.flatnonzero(np.isin(result.line_ids, list(then)))
+    ids, pooled = result.line_ids[indices], result.pooled
+    rows = [then[pk] for pk in ids.tolist()]
+    return ids[have_risen(rows, pooled.values[indices], pooled.factors, from_unrated=from_unrated)]
+
+
 def attention(project: Project) -> Attention:
     with consistent_read():
         project = Project.objects.get(pk=project.pk)
@@ -135,12 +148,19 @@ def attention(project: Project) -> Attention:
         cause = Coalesce(F("cause"), 0, output_field=Project._meta.pk)
         lines = fetch_numbers(lines_of(project), "id", cause, _flag(GAPS["effect"][1]), _flag(GAPS["control"][1]))
         line_ids, causes, no_effect, no_control = lines.T.astype(np.int64)
-        actions = project.actions.exclude(status=Status.CANCELLED)
-        answered = (
-            np.isin(line_ids, _ids(actions, "line"))
-            | np.isin(causes, _ids(actions, "cause"))
-            | np.isin(line_ids, _ids(NoActionReason.objects.filter(line__project=project), "line"))
+        pending, done = (
+            np.isin(line_ids, _ids(actions, "line")) | np.isin(causes, _ids(actions, "cause"))
+            for actions in (project.actions.filter(status__in=PENDING), project.actions.filter(status=Status.DONE))
         )
+        accepted = dict(NoActionReason.objects.filter(line__project=project).values_list("line", "accepted"))
+        # Of each line's last action.
+        before = dict(reratings_of(project).filter(action__status=Status.DONE).values_list("line", "before"))
+    excused = np.isin(line_ids, list(accepted))
+    answered = (
+        pending
+        | (done & ~np.isin(line_ids, _risen(result, before, from_unrated=False)))
+        | (excused & ~np.isin(line_ids, _risen(result, accepted, from_unrated=True)))
+    )
     ranking, indices = own_ranking(result), positions(result.line_ids, line_ids)
     in_result, obstacles = _over(rule, result, ranking)
     over = {name: np.append(flags, False)[indices] for name, flags in in_result.items()}
@@ -150,7 +170,8 @@ def attention(project: Project) -> Attention:
         "effect": no_effect > 0,
         "control": no_control > 0,
     }
-    return Attention(project, rule, result, ranking, line_ids, indices, over, needs, obstacles)
+    risen = needs["action"] & (done | excused)
+    return Attention(project, rule, result, ranking, line_ids, indices, over, needs, risen, obstacles)
 
 
 def reasons_of(project: Project) -> QuerySet[NoActionReason]:

@@ -74,7 +74,7 @@ def comparisons(project: Project, keys: Sequence[tuple[int, int]]) -> list[dict[
     rows: list[dict[str, Any]] = [found._asdict() for found in effects(project, reratings)]
     rows += [
         {"action_id": row.action_id, "line_id": row.line_id, "round": None, "state": "imported"}
-        | {"before": now[row.line_id], "after": row.values}
+        | {"before": row.before or now[row.line_id], "after": row.values}
         for row in revised
     ]
     texts = line_texts(project, {row["line_id"] for row in rows})

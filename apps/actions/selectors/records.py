@@ -7,11 +7,14 @@ from typing import Any
 from apps.actions.models import Action, Kind, NoActionReason, RevisedRatings, Status
 from apps.actions.selectors.actions import actions_of
 from apps.actions.selectors.reratings import effects, reratings_of
+from apps.actions.selectors.rises import mark_lapsed
 from apps.projects.models import Project
 from apps.worksheets.selectors import lines_of
 
 # How a spreadsheet's action cell holds a reason for none.
-NO_ACTION = "No action: "
+NO_ACTION, LAPSED = "No action: ", "No action (lapsed): "
+# What the cell "applies_to" says of an action on a cause.
+ON_CAUSE = "Cause"
 ROLE_OF_KIND = {Kind.PREVENTION: "prevention_action", Kind.DETECTION: "detection_action", Kind.UNSPECIFIED: "action"}
 
 
@@ -50,8 +53,8 @@ def _record(action: Action, line_ids: list[int], sighted: bool) -> dict[str, Any
 def action_records(project: Project, *, sighted: bool = True) -> dict[str, list[dict[str, Any]]]:
     """`actions`, `reasons` for none, and `revised` ratings. Without `sighted`, nothing that a blind round hides.
 
-    An entry of `revised` has the `source` "panel", with the values `before` too, or else "import". In the second
-    case the line's own ratings are still those from before the action.
+    An entry of `revised` has the `source` "panel" or "import". Where it has no values `before`, the line's own
+    ratings are still those from before the action.
     """
     by_cause: dict[int | None, list[int]] = defaultdict(list)
     acted_on = project.actions.exclude(cause=None).values("cause")
@@ -65,9 +68,10 @@ def action_records(project: Project, *, sighted: bool = True) -> dict[str, list[
         return {"actions": actions, "reasons": [], "revised": []}
 
     live = {"line__project": project, "line__archived_at": None}
+    imported = RevisedRatings.objects.filter(**live).values_list("line", "action", "before", "values")
     revised = {
-        (line, action): {"source": "import", "before": None, "after": values}
-        for line, action, values in RevisedRatings.objects.filter(**live).values_list("line", "action", "values")
+        (line, action): {"source": "import", "before": before or None, "after": values}
+        for line, action, before, values in imported
     }
     for effect in effects(project, reratings_of(project)):
         if effect.after:
@@ -85,8 +89,9 @@ def action_records(project: Project, *, sighted: bool = True) -> dict[str, list[
                 "reason": found.reason,
                 "recorded_by": found.recorded_by.display_name,
                 "recorded_at": found.recorded_at.isoformat(),
+                "lapsed": found.lapsed,
             }
-            for found in reasons
+            for found in mark_lapsed(project, list(reasons))
         ],
         "revised": [{"line_id": line, "action_id": action, **rest} for (line, action), rest in revised.items()],
     }
@@ -103,9 +108,8 @@ def sheet_rows(records: Mapping[str, Any]) -> dict[int, list[tuple[dict[str, str
     }
     rows: dict[int, list[tuple[dict[str, str], dict[str, float]]]] = defaultdict(list)
     for found in records["reasons"]:
-        rows[found["line_id"]].append(
-            ({"action": NO_ACTION + found["reason"]}, revised.pop((found["line_id"], None), {}))
-        )
+        text = (LAPSED if found.get("lapsed") else NO_ACTION) + found["reason"]
+        rows[found["line_id"]].append(({"action": text}, revised.pop((found["line_id"], None), {})))
     for (line, action), values in revised.items():
         if action is None:
             rows[line].append(({}, values))

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, NamedTuple
@@ -9,8 +10,8 @@ from typing import Any, NamedTuple
 from apps.accounts.models import User
 from apps.actions import cells
 from apps.actions.models import Action, Kind, RevisedRatings, Status
-from apps.actions.selectors.actions import actions_of
-from apps.actions.selectors.records import ROLE_OF_KIND, sheet_texts
+from apps.actions.selectors.actions import TARGETS, actions_of
+from apps.actions.selectors.records import LAPSED, ON_CAUSE, ROLE_OF_KIND, sheet_texts
 from apps.actions.selectors.reratings import effects, reratings_of
 from apps.actions.services.actions import as_recorded, change_of, next_number
 from apps.actions.services.reasons import save_reasons
@@ -20,6 +21,7 @@ from apps.history.services import Change, record, record_many
 from apps.projects.access import require_facilitator
 from apps.projects.changes import changing
 from apps.projects.models import Member, Topic
+from apps.projects.selectors import factors_of
 from apps.worksheets.selectors import lines_of
 
 _DETAILS = ("owner", "due", "completed", "status", "evidence")
@@ -56,6 +58,7 @@ class _Importer:
     def __init__(self, actor: Member) -> None:
         self.actor, self.accounts, self.number = actor, _accounts(actor), next_number(actor.project)
         self.lines = {pk: (ref, cause) for pk, ref, cause in lines_of(actor.project).values_list("id", "ref", "cause")}
+        self.scales = {factor.key: factor.scale for factor in factors_of(actor.project)}
         self.read = {
             "due": cache(cells.read_day),
             "completed": cache(cells.read_day),
@@ -70,7 +73,9 @@ class _Importer:
         # By number: each action that a row names, how it stood, and its owner's id and `imported` then.
         self.met: dict[int, tuple[Action, dict[str, Any] | None, int | None, dict[str, str]]] = {}
         self.reasons: dict[int, str] = {}
-        self.revised: list[tuple[int, Action | None, dict[str, float]]] = []
+        self.lapsed: set[int] = set()
+        # A line, its action, and its ratings before and after.
+        self.revised: list[tuple[int, Action | None, dict[str, float], dict[str, float]]] = []
         self.unread: Counter[str] = Counter()
 
     def take(self, row: ActionRow) -> None:
@@ -82,30 +87,49 @@ class _Importer:
             text = clean_text(role, row.texts.get(role, ""))
             if reason := cells.read_reason(text):
                 self.reasons[row.line_id] = reason
+                self.lapsed.update([row.line_id] * text.startswith(LAPSED))
             elif not cells.says_nothing(text):
                 described[kind.value] = text
         if not described and not cells.says_nothing(details.get("evidence", "")):
             described[Kind.UNSPECIFIED.value] = details["evidence"]
-        actions = [self._action(row.line_id, kind, text, details) for kind, text in described.items()]
+        actions = [self._action(row, kind, text, details) for kind, text in described.items()]
         if not actions and not all(map(cells.says_nothing, details.values())):
             self.unread["orphan"] += 1
         if row.revised:
             named: list[Action | None] = [*actions] or [None]
-            self.revised += [(row.line_id, action, dict(row.revised)) for action in named]
+            before = self._values(row.texts.get("before", ""))
+            self.revised += [(row.line_id, action, before, dict(row.revised)) for action in named]
 
-    def _action(self, line: int, kind: str, description: str, details: dict[str, str]) -> Action:
-        candidates = [*self.known[line, None, description], *self.known[None, self.lines[line][1], description]]
-        free = [action for action in candidates if (line, action.number) not in self.used]
-        action = next(iter(sorted(free, key=lambda found: found.kind != kind)), None)
+    def _values(self, text: str) -> dict[str, float]:
+        """From "O 2, D 3"."""
+        if cells.says_nothing(text):
+            return {}
+        with suppress(KeyError, ValueError):
+            if values := cells.read_values(text):
+                return {key: self.scales[key].read(value) for key, value in values.items()}
+        self.unread["values"] += 1
+        return {}
+
+    def _action(self, row: ActionRow, kind: str, description: str, details: dict[str, str]) -> Action:
+        line, cause = row.line_id, self.lines[row.line_id][1]
+        on_cause = bool(cause) and row.texts.get("applies_to", "").casefold() == ON_CAUSE.casefold()
+        candidates = [*self.known[line, None, description], *self.known[None, cause, description]]
+        free = [found for found in candidates if (line, found.number) not in self.used and (found.pk or on_cause)]
+        action = min(free, key=lambda found: (bool(found.cause_id) != on_cause, found.kind != kind), default=None)
         if not action:
-            action = Action(project=self.actor.project, number=self.number, line_id=line, kind=kind)
-            action.description = description
+            action = Action(project=self.actor.project, number=self.number, kind=kind, description=description)
             self.number += 1
+            if on_cause:
+                action.cause_id = cause
+                self.known[None, cause, description].append(action)
+            else:
+                action.line_id = line
         self.used.add((line, action.number))
         if action.number not in self.met:
             was = as_recorded(action) if action.pk else None
             self.met[action.number] = (action, was, action.owner_id, action.imported)
             self._fill(action, details)
+            self._aim(action, clean_text("targets", row.texts.get("targets", "")))
             action.imported = {**action.imported, **details, "description": description}
         return action
 
@@ -132,6 +156,14 @@ class _Importer:
         if "completed" in news and action.completed and "status" not in details:
             action.status = Status.DONE
 
+    def _aim(self, action: Action, text: str) -> None:
+        """As `_fill`, for the targets. A sheet has them to two decimals."""
+        if text and text != action.imported.get("targets"):
+            values, action.imported = self._values(text), {**action.imported, "targets": text}
+            for name, key in TARGETS.items():
+                if key in values and values[key] != round(getattr(action, name) or 0, 2):
+                    setattr(action, name, values[key])
+
     def _save_revised(self) -> list[Change]:
         project = self.actor.project
         held = {(old.line_id, old.action_id): old for old in RevisedRatings.objects.filter(line__project=project)}
@@ -139,16 +171,20 @@ class _Importer:
             (found.line_id, found.action_id) for found in effects(project, reratings_of(project)) if found.after
         }
         rows, changes = {}, []
-        for line, action, values in self.revised:
+        for line, action, earlier, values in self.revised:
             key = (line, action.pk if action else None)
             old = held.get(key)
-            if key not in by_panel and not (old and old.values == values):
-                rows[key] = RevisedRatings(pk=old.pk if old else None, line_id=line, action=action, values=values)
+            if key not in by_panel and not (old and (old.before, old.values) == (earlier, values)):
+                rows[key] = RevisedRatings(
+                    pk=old.pk if old else None, line_id=line, action=action, before=earlier, values=values
+                )
                 label, before = f"Line {self.lines[line][0]}", old.values if old else None
                 changes.append(
                     Change("revised_ratings.imported", line, label, before, values, "", line, Topic.FMEA.value)
                 )
-        RevisedRatings.objects.bulk_update([row for row in rows.values() if row.pk], ["values"], batch_size=_BATCH)
+        RevisedRatings.objects.bulk_update(
+            [row for row in rows.values() if row.pk], ["before", "values"], batch_size=_BATCH
+        )
         RevisedRatings.objects.bulk_create([row for row in rows.values() if not row.pk], batch_size=_BATCH)
         return changes
 
@@ -161,7 +197,13 @@ class _Importer:
                 action.save()
                 changed += [change_of(action, was)] * differs
         revised = self._save_revised() if self.revised else []
-        added = [change_of(action, None, line=self.lines[action.line_id or 0][0]) for action in new]
+        causes = self.actor.project.causes.in_bulk({action.cause_id for action in new if action.cause_id})
+        added = [
+            change_of(action, None, cause=causes[action.cause_id].name)
+            if action.cause_id
+            else change_of(action, None, line=self.lines[action.line_id or 0][0])
+            for action in new
+        ]
         record_many(self.actor, [*added, *changed, *revised])
         if new or changed:
             record(
@@ -170,13 +212,15 @@ class _Importer:
             )
         if given := [a for a, _, owner, _ in self.met.values() if a.is_pending and a.owner_id not in (None, owner)]:
             assigned.send(Action, actor=self.actor, actions=given)
-        return Imported(len(new), len(changed), save_reasons(self.actor, self.reasons), len(revised), self._warnings())
+        reasons = save_reasons(self.actor, self.reasons, renew=False, lapsed=self.lapsed)
+        return Imported(len(new), len(changed), reasons, len(revised), self._warnings())
 
     def _warnings(self) -> list[str]:
         texts = {
             "due": "Due dates that are not one certain day were kept as words, and cannot become overdue",
             "completed": "Completion dates that are not one certain day were kept as words",
             "status": "Statuses that are not known were kept as words, and a new action with one counts as open",
+            "values": "Target or earlier ratings that are not on the scale, or not like “O 2, D 3”, were left out",
             "orphan": "Rows with an owner, a date or a status but no action gave no action",
         }
         return [f"{texts[name]} ({count:,})." for name, count in self.unread.items()]

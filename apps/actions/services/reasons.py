@@ -1,12 +1,13 @@
 """Recorded reasons for taking no action. They tell which lines rank high, so a blind round hides them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
 from apps.actions.models import NoActionReason
 from apps.actions.selectors.attention import reasons_of
+from apps.actions.selectors.reratings import pooled_now
 from apps.core import limits
 from apps.core.database import in_batches
 from apps.core.errors import clean_text, invalid
@@ -17,28 +18,30 @@ from apps.projects.models import Member, Topic
 from apps.ratings.subjects import KINDS
 
 
-def save_reasons(actor: Member, reasons: Mapping[int, str]) -> int:
-    """Takes clean reasons by line, and returns how many changed. The caller authorises and locks."""
+def save_reasons(actor: Member, reasons: Mapping[int, str], *, renew: bool, lapsed: Collection[int] = ()) -> int:
+    """Takes clean reasons by line, and returns how many changed. The caller authorises and locks.
+
+    With `renew`, a reason that stands comes to cover today's ratings. Those of the `lapsed` lines cover none.
+    """
     labels = KINDS[Topic.FMEA].labels(actor.project, reasons)
     if foreign := reasons.keys() - labels.keys():
         raise invalid("lines", f"This project has no line with the id {min(foreign)}.")
     held = {old.line_id: old for batch in in_batches(reasons) for old in NoActionReason.objects.filter(line__in=batch)}
-    rows, changes, now = [], [], timezone.now()
+    rows, changes, now, pooled = [], [], timezone.now(), pooled_now(actor.project, list(reasons))
     for line, reason in reasons.items():
-        old = held.get(line)
-        if not old or old.reason != reason:
-            version = old.version + 1 if old else 1
-            rows.append(
-                NoActionReason(line_id=line, reason=reason, recorded_by=actor.user, recorded_at=now, version=version)
-            )
-            before, after = {"reason": old.reason} if old else None, {"reason": reason}
+        old, accepted = held.get(line), dict.fromkeys(pooled[line]) if line in lapsed else pooled[line]
+        if not old or old.reason != reason or (renew and old.accepted != accepted):
+            stamp = {"recorded_by": actor.user, "recorded_at": now, "version": old.version + 1 if old else 1}
+            rows.append(NoActionReason(line_id=line, reason=reason, accepted=accepted, **stamp))
+            before = {"reason": old.reason, "accepted": old.accepted} if old else None
+            after = {"reason": reason, "accepted": accepted}
             changes.append(Change("no_action.recorded", line, labels[line], before, after, "", line, Topic.FMEA.value))
     NoActionReason.objects.bulk_create(
         rows,
         batch_size=2000,
         update_conflicts=True,
         unique_fields=["line"],
-        update_fields=["reason", "recorded_by", "recorded_at", "version"],
+        update_fields=["reason", "accepted", "recorded_by", "recorded_at", "version"],
     )
     record_many(actor, changes)
     return len(rows)
@@ -53,7 +56,7 @@ def record_reason(*, actor: Member, line_ids: Sequence[int], reason: str, versio
     with changing(actor, recompute=False):
         for old in NoActionReason.objects.filter(line__in=line_ids, line__project=actor.project):
             check_version(old, version, "The reason")
-        return save_reasons(actor, dict.fromkeys(line_ids, reason))
+        return save_reasons(actor, dict.fromkeys(line_ids, reason), renew=True)
 
 
 def withdraw_reason(*, actor: Member, line_id: int, version: int | None = None) -> None:

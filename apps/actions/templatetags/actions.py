@@ -7,6 +7,7 @@ from django import template
 from apps.actions.models import NoActionReason
 from apps.actions.selectors import actions as selectors
 from apps.actions.selectors.comparisons import comparison_keys, comparisons
+from apps.actions.selectors.rises import mark_lapsed
 from apps.projects.models import Member, Role
 from apps.projects.selectors import memberships_of
 from apps.worksheets.models import Line
@@ -36,7 +37,8 @@ def home_actions(user: Any) -> list[dict[str, Any]]:
 def line_actions(member: Member, line: Line) -> dict[str, Any]:
     found: dict[str, Any] = {"actions": list(selectors.soonest_first(selectors.actions_on(line))[:MOST_ON_LINE])}
     if not member.blind:
-        found["reason"] = NoActionReason.objects.filter(line=line).select_related("recorded_by").first()
+        reasons = list(NoActionReason.objects.filter(line=line).select_related("recorded_by"))
+        found["reason"] = next(iter(mark_lapsed(member.project, reasons)), None)
         keys = comparison_keys(member.project, line=line)
         found["comparisons"] = comparisons(member.project, list(keys[:MOST_ON_LINE]))
     return found

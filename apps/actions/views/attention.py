@@ -7,6 +7,7 @@ from django.urls import reverse
 from apps.actions.forms import ReasonForm, RuleForm
 from apps.actions.selectors.actions import actions_of, count_actions
 from apps.actions.selectors.attention import NEEDS, attention, reasons_of
+from apps.actions.selectors.rises import mark_lapsed
 from apps.actions.selectors.rule import rule_of
 from apps.actions.services.reasons import record_reason, withdraw_reason
 from apps.actions.services.rule import update_rule
@@ -46,6 +47,7 @@ def attention_list(request: HttpRequest, member: Member) -> HttpResponse:
 @project_page(check=require_sight)
 def reason_list(request: HttpRequest, member: Member) -> HttpResponse:
     page = Paginator(reasons_of(member.project), PAGE_SIZE).get_page(request.GET.get("page"))
+    page.object_list = mark_lapsed(member.project, list(page))
     return render_page(request, member, "actions/reasons.html", {"page": page})
 
 

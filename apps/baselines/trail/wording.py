@@ -31,6 +31,7 @@ SENTENCES = {
 }
 FIELDS = {
     **LABELS,
+    "accepted": "Ratings that it covers",
     "alpha": "α",
     "anonymous": "Raters anonymous",
     "blind_rerating": "Re-rating is blind",

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from apps.actions.selectors.records import sheet_rows
+from apps.actions.selectors.records import ON_CAUSE, sheet_rows
 from apps.baselines.content import Content
 from apps.exchange.exports.columns import factor_heading, marked_priority, rating_style
 from apps.exchange.exports.table import Cell, Column
@@ -20,6 +20,7 @@ class ActionRow:
     # The panel's values when the action was finished, where the panel has rated the line again since.
     before: dict[str, float | None]
     targets: dict[str, float | None]
+    on_cause: bool
     figures: Mapping[str, Any]  # the "rpn" and "action_priority" of the revised ratings
 
 
@@ -37,7 +38,9 @@ def action_rows(content: Content) -> dict[int, list[ActionRow]]:
     def row(pk: int, texts: dict[str, str], revised: dict[str, float]) -> ActionRow:
         action = actions.get(id(texts), {})
         entry = entries.get((pk, action.get("id")), {}) if revised else {}
-        return ActionRow(texts, revised, entry.get("before") or {}, targets_of(action), entry)
+        return ActionRow(
+            texts, revised, entry.get("before") or {}, targets_of(action), bool(action.get("cause")), entry
+        )
 
     ids = content.lines.ids.tolist()
     return {line: [row(pk, *found) for found in rows[pk]] for line, pk in enumerate(ids) if pk in rows}
@@ -85,14 +88,17 @@ def action_columns(content: Content, rows: dict[int, list[ActionRow]], *, classi
         _text("evidence", "Action taken, with evidence", 17),
         _date("completed", "Completion date"),
     ]
+    if any(row.on_cause for row in all_rows):
+        columns.append(Column("Applies to", lambda row: ON_CAUSE * row.on_cause, 9, Role("applies_to"), of_detail=True))
     if any(row.targets for row in all_rows):
-        columns.append(Column("Target ratings", lambda row: values_text(row.targets), 9, of_detail=True))
+        role = Role("targets")
+        columns.append(Column("Target ratings", lambda row: values_text(row.targets), 9, role, of_detail=True))
     if any(row.before for row in all_rows):
 
         def before(row: ActionRow) -> str:
             return values_text({factor.key: row.before.get(factor.key) for factor in content.factors})
 
-        columns.append(Column("Before action", before, 12, of_detail=True))
+        columns.append(Column("Before action", before, 12, Role("before"), of_detail=True))
     return columns
 
 

@@ -25,6 +25,9 @@ ACTION_ROLES = {
     "status": "Action's status",
     "evidence": "Action taken, or evidence",
     "completed": "Action's completion date",
+    "applies_to": "Whether the action is on the cause",
+    "targets": "Action's target ratings",
+    "before": "Ratings before the action",
 }
 # These go with a factor.
 FACTOR_ROLES = {

@@ -7,6 +7,7 @@ from apps.exchange.exports.files import REPORT, WARNING_HEADER
 from apps.exchange.exports.report import blocks, risks, typesetting
 from apps.projects.services.factors import add_factor
 from apps.projects.services.projects import update_project
+from apps.ratings.services.rounds import open_round
 from apps.worksheets.services import save_lines
 from tests.exchange.exports.fetching import body, fetch, pdf_text
 
@@ -24,7 +25,7 @@ def test_it_tells_of_risks_actions_method_and_panel(team, acted):
     for expected in ("Add a sensor", "4 Mar 2020 Overdue", "Trial 14", "S 8, O 7, D 7 S 8, O 2, D 3", "Ruled out"):
         assert expected in actions
     assert "With ratings from 2 seats, nothing can be said" in text
-    assert "second-expert 1 6 of 12" in text
+    assert "second-expert 1" in text
     assert "Working copy" in text
 
 
@@ -101,3 +102,18 @@ def test_text_that_no_font_has_brings_a_warning(team, monkeypatch):
     response = team.api("manager").get("exports/report.pdf")
     assert response[WARNING_HEADER] == typesetting.NO_FONT
     assert "The server has no font" in pdf_text(body(response))
+
+
+def test_it_counts_each_seats_ratings_only_where_they_are_not_anonymous(team, lines):
+    """Whoever has rated the most lines gave the ratings that stand alone."""
+    assert "of 12" not in pdf_text(fetch(team.manager, REPORT))
+    update_project(actor=team.facilitator, anonymous=False)
+    assert "second-expert 1 6 of 12" in pdf_text(fetch(team.manager, REPORT))
+
+
+def test_a_lapsed_reason_is_marked_and_settles_nothing(team, acted):
+    open_round(actor=team.facilitator)
+    team.rate("expert", {acted[2]: (10, 5, 5)})
+    text = pdf_text(fetch(team.manager, REPORT))
+    assert "2 severe lines have neither an action nor a recorded reason" in text
+    assert "Ruled out by design Lapsed" in text

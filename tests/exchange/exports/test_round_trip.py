@@ -9,9 +9,13 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from apps.actions.cells import says_nothing
+from apps.actions.selectors.attention import attention
+from apps.actions.selectors.comparisons import comparison_keys, comparisons
 from apps.actions.selectors.records import sheet_rows
 from apps.actions.services.actions import add_action
 from apps.baselines.capture import capture
+from apps.computation.analysis.fuzzy import set_fuzzy_system
+from apps.computation.engines.fuzzy_system import BUILT_IN
 from apps.computation.services import update_ranking_settings
 from apps.core.errors import clean_text
 from apps.exchange.exports.files import AIAG_VDA, CLASSIC, CSV
@@ -21,10 +25,10 @@ from apps.projects.services.projects import create_project
 from apps.projects.services.seats import add_seat
 from apps.ratings.services.agreement import agree_value
 from apps.ratings.services.ratings import Entry, import_ratings
-from apps.ratings.services.rounds import update_round
+from apps.ratings.services.rounds import open_round, update_round
 from apps.worksheets.fields import LABELS
 from apps.worksheets.links.services import add_link
-from apps.worksheets.services import save_lines
+from apps.worksheets.services import save_lines, update_line
 from tests.exchange.exports.fetching import book_of, cells_of, fetch, saved
 
 FORMATS = [(AIAG_VDA, "comma"), (CLASSIC, "comma"), (CSV, "comma"), (CSV, "semicolon")]
@@ -161,3 +165,58 @@ def test_a_value_changed_on_the_form_comes_back_as_agreed(team, lines):
     cells_of(book["FMEA"])[0]["O"].value = 2
     import_file(actor=team.facilitator, data=saved(book), name=AIAG_VDA)
     assert [(found.line, found.factor, found.value) for found in essence(team.facilitator)["agreed"]] == [(0, 1, 2)]
+
+
+def actions_in(member):
+    fields = ("description", "kind", "line__ref", "cause__name", "target_o", "target_d")
+    return sorted(member.project.actions.values_list(*fields), key=str)
+
+
+@pytest.mark.parametrize(("name", "separator"), FORMATS[::3])
+def test_an_action_keeps_its_cause_and_its_targets(team, lines, name, separator):
+    actor = team.facilitator
+    update_line(actor=actor, line_id=lines[1], cause="Cause 1")
+    add_action(actor=actor, line_id=lines[0], on_cause=True, description="Filter", target_o=2, target_d=2.5)
+    add_action(actor=actor, line_id=lines[1], description="Filter", target_d=3)
+    before, data = actions_in(actor), fetch(actor, name, separator=separator)
+    assert actions_in(imported(team.users["outsider"], data, name)) == before
+    assert import_file(actor=actor, data=data, name=name).actions == 0
+    assert actions_in(actor) == before
+
+
+def test_a_target_off_the_scale_is_left_out_with_a_warning(team, acted):
+    book = book_of(fetch(team.facilitator, CLASSIC))
+    next(cell for row in cells_of(book["FMEA"]) if (cell := row["Target ratings"]).value).value = "D 11"
+    report = import_file(actor=team.facilitator, data=saved(book), name=CLASSIC)
+    assert any("not on the scale" in warning for warning in report.warnings)
+    assert team.project.actions.last().target_d == 2
+
+
+def test_a_copy_shows_the_same_risk_before_and_after(team, acted):
+    copy = imported(team.users["outsider"], fetch(team.facilitator, CLASSIC), CLASSIC).project
+    (row,) = comparisons(copy, list(comparison_keys(copy)))
+    assert (row["before"]["rpn"], row["after"]["rpn"]) == (392, 48)
+
+
+def test_a_lapsed_reason_has_lapsed_in_the_copy_too(team, acted):
+    open_round(actor=team.facilitator)
+    team.rate("expert", {acted[2]: (10, 5, 5)})
+    found = attention(imported(team.users["outsider"], fetch(team.facilitator, CSV), CSV).project)
+    assert [row["ref"] for row in found.rows(found.listed()) if row["risen"]] == ["3"]
+
+
+@pytest.mark.parametrize(("name", "separator"), FORMATS[::3])
+def test_a_copy_has_the_links_agreed_reasons_and_fuzzy_rules(team, lines, name, separator):
+    actor, system = team.facilitator, BUILT_IN.to_json()
+    team.close_rounds()
+    system["rules"] = [rule | {"risk": "high"} if rule["S"] == "very high" else rule for rule in system["rules"]]
+    set_fuzzy_system(actor=actor, system=system)
+    update_ranking_settings(actor=actor, method="fuzzy-rpn")
+    agree_value(actor=actor, subject_id=lines[0], factor="D", value=2, reason="=Trial 14; 试验")
+    one, two = team.project.lines.all()[:2]
+    add_link(actor=actor, source=one.mode.node, target=two.cause.node, strength="Medium low")
+    copy = essence(imported(team.users["outsider"], fetch(actor, name, separator=separator), name))
+    assert copy == essence(actor)
+    assert (copy["settings"].fuzzy_system, copy["ranking"][0][2]) == (system, 1)
+    assert [link.strength for link in copy["links"]] == ["Medium low"]
+    assert [found.reason for found in copy["agreed"]] == ["=Trial 14; 试验"]

@@ -78,7 +78,7 @@ def _effects(content: Content, refs: dict[int, str]) -> list[Block]:
 
     def row(found: Record) -> list[Cell | str]:
         line, by_panel = line_at[found["line_id"]], found["source"] == "panel"
-        before = found["before"] if by_panel else results_of(content).ranking("rpn").figures(line)["pooled"]
+        before = found["before"] or results_of(content).ranking("rpn").figures(line)["pooled"]
         return [
             refs[found["line_id"]],
             blocks.line_cell(content, line),
@@ -95,6 +95,11 @@ def _effects(content: Content, refs: dict[int, str]) -> list[Block]:
 def _reasons(content: Content, refs: dict[int, str]) -> list[Block]:
     if not (reasons := [found for found in content.actions["reasons"] if found["line_id"] in refs]):
         return []
-    rows = ([refs[found["line_id"]], found["reason"], found["recorded_by"]] for found in reasons[:MOST_ROWS])
+
+    def row(found: Record) -> list[Cell | str]:
+        lapse = "Lapsed: the line has been rated higher since" if found.get("lapsed") else ""
+        return [refs[found["line_id"]], cell(found["reason"], lapse), found["recorded_by"]]
+
+    rows = map(row, reasons[:MOST_ROWS])
     table = blocks.table([("Ref", "ref"), ("Reason", "wide"), ("Recorded by", "text")], rows)
     return [blocks.heading("Lines left without an action", 2), table, *_more(reasons)]

@@ -3,7 +3,7 @@
 from apps.baselines.content import Content
 from apps.computation.engines.ranking import Ranking
 from apps.exchange.exports import provenance
-from apps.exchange.exports.columns import results_of
+from apps.exchange.exports.columns import has_whole_panel, results_of
 from apps.exchange.exports.report import blocks
 from apps.exchange.exports.report.blocks import Block, counted
 
@@ -31,8 +31,10 @@ def method(content: Content, ranking: Ranking) -> list[Block]:
 
 def panel(content: Content) -> list[Block]:
     cells, firmness = len(content.lines) * len(content.factors), results_of(content).firmness
+    # Beside the list of ratings, the counts would tell whose are those that stand alone.
+    shown = 2 if content.project.anonymous or not has_whole_panel(content) else 3
     seats = (
-        [seat.name, f"{seat.weight:g}" if seat.weight else "Not counted", f"{seat.rated or 0:,} of {cells:,}"]
+        [seat.name, f"{seat.weight:g}" if seat.weight else "Not counted", f"{seat.rated or 0:,} of {cells:,}"][:shown]
         for seat in content.seats
     )
     alphas = zip(content.factors, firmness.agreement if firmness else (), strict=False)
@@ -43,7 +45,7 @@ def panel(content: Content) -> list[Block]:
         ("Rounds", f"{rounds}, of which {blind} blind. {provenance.open_rounds(content)}"),
         ("Anonymity", "Only facilitators know who gave which rating." if content.project.anonymous else ""),
     ]
-    table = blocks.table([("Seat", "wide"), ("Weight", "number"), ("Ratings given", "number")], seats)
+    table = blocks.table([("Seat", "wide"), ("Weight", "number"), ("Ratings given", "number")][:shown], seats)
     return [blocks.heading("Panel"), blocks.facts(pairs), *([table] if content.seats else [])]
 
 

@@ -25,7 +25,7 @@ def top_lines(content: Content, ranking: Ranking) -> list[int]:
 
 def handling(content: Content) -> dict[int, str]:
     """By line id, what is being done about it."""
-    found = {reason["line_id"]: "No action" for reason in content.actions["reasons"]}
+    found = {reason["line_id"]: "No action" for reason in content.actions["reasons"] if not reason.get("lapsed")}
     for statuses, word in (((Status.DONE,), "Done"), (PENDING, "Open")):
         for action in content.actions["actions"]:
             found |= dict.fromkeys(action["line_ids"] if action["status"] in statuses else (), word)
