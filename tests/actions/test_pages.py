@@ -136,4 +136,4 @@ def test_an_id_too_large_for_the_database_is_not_found(team):
     for path in (f"actions/{huge}/", f"attention/reasons/{huge}/"):
         assert api.get(path).status_code == 404
     assert api.delete(f"attention/reasons/{huge}/").status_code == 404
-    assert team.browser("facilitator").get(f"/projects/{team.id}/actions/preview/{huge}/").status_code == 200
+    assert team.browser("facilitator").get(f"/projects/{team.id}/actions/preview/{huge}/").status_code == 404
