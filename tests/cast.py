@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import pytest
-from django.db import connection
+from django.db import connection, transaction
 from django.test import Client
 from rest_framework.test import APIClient
 
@@ -66,6 +66,7 @@ class Team:
         ]
         set_ratings(actor=self.member(name), entries=entries)
 
+    @transaction.atomic
     def close_rounds(self):
         for found in self.project.rounds.filter(closed_at=None):
             update_round(actor=self.facilitator, round_id=found.pk, closed=True)
@@ -77,6 +78,7 @@ class Team:
         ]
         return save_lines(actor=self.facilitator, drafts=drafts).ids
 
+    @transaction.atomic
     def load_case(self, name):
         """A paper's lines and plain-number ratings, on seats without users. Returns the lines' ids."""
         lines, rows = self.add_case_lines(name), papers.rows(name)
@@ -121,6 +123,7 @@ def commits(db, monkeypatch):
     monkeypatch.setattr(Atomic, "__exit__", leave_and_run)
 
 
+@transaction.atomic
 def make_team():
     names = ("facilitator", "expert", "second-expert", "manager", "outsider")
     users = {name: User.objects.create(username=name) for name in names}

@@ -1,7 +1,10 @@
+import gc
 import os
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from apps.computation import jobs
 
 pytest_plugins = ["tests.cast", "tests.chromium", "tests.processes"]
 
@@ -20,6 +23,20 @@ def pytest_collection_modifyitems(config, items):
         config.hook.pytest_deselected(items=left_out)
         items[:] = [item for item in items if item not in left_out]
         config.stash[LEFT_OUT] = len(left_out)
+
+
+def pytest_collection_finish():
+    # Otherwise each full collection of garbage walks through every imported module again.
+    gc.freeze()
+    gc.set_threshold(20_000, 20, 20)
+
+
+@pytest.fixture(autouse=True)
+def analyses_on_request(request, monkeypatch):
+    """The slow analyses follow every ranking. Most tests never read them, so their message is dropped unless marked."""
+    if not any(map(request.node.get_closest_marker, ("analyses", "worker"))):
+        send = jobs._send
+        monkeypatch.setattr(jobs, "_send", lambda project_id, kind: kind == jobs.RANKING and send(project_id, kind))
 
 
 LEFT_OUT = pytest.StashKey[int]()

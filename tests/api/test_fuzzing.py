@@ -22,6 +22,8 @@ from apps.computation.models import Job
 from tests.api.examples import example_for
 from tests.api.site import operations, schema, undone
 
+pytestmark = pytest.mark.analyses
+
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 4))
 CHECKS = [
     not_a_server_error,

@@ -1,3 +1,4 @@
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
@@ -5,6 +6,8 @@ from apps.computation import jobs
 from tests.api.site import fill
 from tests.cast import make_team
 from tests.routes.table import ROUTES
+
+pytestmark = pytest.mark.analyses
 
 AXE = Axe().axe_script
 

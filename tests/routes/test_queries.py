@@ -1,3 +1,4 @@
+import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -5,6 +6,8 @@ from apps.computation import jobs
 from apps.ratings.services.rounds import start_round
 from apps.worksheets.services import save_lines
 from tests.routes.table import ROUTES
+
+pytestmark = pytest.mark.analyses
 
 
 def test_no_pages_or_routes_queries_grow_with_lines_or_experts(team, ids):

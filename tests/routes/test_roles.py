@@ -15,6 +15,8 @@ from apps.ratings.services.rounds import start_round, update_round
 from tests.api.site import undone
 from tests.routes.table import PATTERNS, ROUTES
 
+pytestmark = pytest.mark.analyses
+
 CAST = {"F": "facilitator", "M": "manager", "E": "expert", "B": "expert", "O": "outsider"}
 
 

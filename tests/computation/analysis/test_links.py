@@ -5,6 +5,8 @@ from apps.worksheets.models import Line
 from apps.worksheets.services import add_line, set_line_archived
 from tests.computation.analysis.panels import settle
 
+pytestmark = pytest.mark.analyses
+
 
 @pytest.fixture
 def lines(team):

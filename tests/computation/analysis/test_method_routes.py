@@ -4,6 +4,8 @@ from apps.computation.engines.fuzzy_system import BUILT_IN
 from tests import papers
 from tests.computation.analysis.panels import metro_door, settle
 
+pytestmark = pytest.mark.analyses
+
 IPM = papers.expected("ipm")
 
 

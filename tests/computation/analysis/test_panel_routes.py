@@ -8,6 +8,8 @@ from apps.ratings.services.agreement import agree_value
 from apps.ratings.services.rounds import open_round
 from tests.computation.analysis.panels import EXPERTS, settle, split_panel
 
+pytestmark = pytest.mark.analyses
+
 
 def test_a_lines_chance_is_the_share_of_draws_that_put_it_on_top(team):
     first, second, third = split_panel(team)

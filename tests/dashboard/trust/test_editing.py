@@ -1,11 +1,14 @@
 import re
 
+import pytest
 from django.urls import reverse
 
 from apps.computation.engines.fuzzy_system import BUILT_IN
 from apps.dashboard.trust.fuzzy_form import FuzzySystemForm
 from apps.worksheets.models import Line
 from tests.computation.analysis.panels import split_panel
+
+pytestmark = pytest.mark.analyses
 
 
 def post(team, route, data, *arguments, by="facilitator"):

@@ -1,8 +1,11 @@
+import pytest
 from playwright.sync_api import expect
 
 from apps.ratings.services.agreement import agree_value
 from tests.cast import make_team
 from tests.computation.analysis.panels import split_panel
+
+pytestmark = pytest.mark.analyses
 
 
 def test_a_dispute_goes_through_a_second_round_to_an_agreed_value_and_the_ranking_follows(browse):

@@ -15,6 +15,8 @@ from apps.worksheets.models import Line
 from apps.worksheets.services import update_line
 from tests.computation.analysis.panels import EXPERTS, metro_door, settle, split_panel
 
+pytestmark = pytest.mark.analyses
+
 PAGES = ("confidence", "methods", "causes")
 
 
