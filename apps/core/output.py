@@ -10,6 +10,11 @@ from typing import Any
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
+def half_up(value: float, places: int) -> float:
+    """For showing: 7.25 to one place is 7.3, where Python's own rounding gives 7.2."""
+    return round(value * (1 + 1e-14), places)
+
+
 def guard(cell: Any) -> Any:
     return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 

@@ -10,6 +10,8 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from lucide.templatetags.lucide import lucide
 
+from apps.core.output import half_up
+
 register = template.Library()
 
 
@@ -51,5 +53,5 @@ def number(value: float | None, places: int = 2) -> str:
     """To that many places, without trailing zeros; a dash for none."""
     if value is None or isinstance(value, str):
         return "–"
-    text = f"{value:,.{places}f}"
+    text = f"{value if isinstance(value, int) else half_up(value, places):,.{places}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text

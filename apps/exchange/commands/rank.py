@@ -12,7 +12,7 @@ from django.core.exceptions import ValidationError
 from apps.computation.engines.method import DEFAULT_ALPHA, DEFAULT_METHOD, DEFAULT_OPERATOR, OPERATORS, Options
 from apps.computation.engines.ranking import Ranking, rank_lines
 from apps.computation.engines.registry import METHODS
-from apps.core.output import to_csv, to_table
+from apps.core.output import half_up, to_csv, to_table
 from apps.core.tables import read_file
 from apps.exchange.reading.checks import missing_factors
 from apps.exchange.reading.mapping import read_mapping
@@ -59,7 +59,7 @@ def run(arguments: argparse.Namespace) -> None:
         _warn(warning)
     reading.check()
     try:
-        options = Options(operator=arguments.operator)
+        options = Options(arguments.operator, reading.fuzzy_system())
         ranking = rank_lines(pooled_of(reading), METHODS[arguments.method], arguments.alpha, options)
     except ValueError as error:
         raise ValidationError(str(error)) from None
@@ -107,7 +107,7 @@ def _table_row(entry: dict[str, Any], places: int) -> list[Any]:
     return [
         entry["rank"] or "unrated",
         *(entry[name] for name in ("ref", "failure_mode", "cause")),
-        *(value and round(value, 2) for value in entry["pooled"].values()),
+        *(value and half_up(value, 2) for value in entry["pooled"].values()),
         entry["score"] and round(entry["score"], places or None),
         entry["rpn"],
         entry["action_priority"],

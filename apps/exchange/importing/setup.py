@@ -1,6 +1,5 @@
 """Fits the project's factors, scales and ranking settings to the file, as far as its ratings so far allow."""
 
-import json
 import re
 
 from django.core.exceptions import ValidationError
@@ -99,16 +98,9 @@ def adopt_settings(actor: Member, reading: Reading, report: Report) -> None:
         if (number := parse_number(stated.get(name, ""))) is not None:
             values[name] = kind(number)
     try:
-        if system := stated.get("fuzzy_system"):
-            set_fuzzy_system(actor=actor, system=_parsed(system))
+        if system := reading.fuzzy_system():
+            set_fuzzy_system(actor=actor, system=system)
         if values:
             update_ranking_settings(actor=actor, version=None, **values)
     except ValidationError as error:
         report.warnings.append(f"The file's ranking settings are left out. {' '.join(error.messages)}")
-
-
-def _parsed(text: str) -> object:
-    try:
-        return json.loads(text)
-    except (ValueError, RecursionError):
-        raise ValidationError("The fuzzy system is not JSON.") from None

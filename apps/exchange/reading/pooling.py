@@ -5,6 +5,8 @@ import numpy as np
 from apps.computation.engines.method import Pooled
 from apps.computation.engines.pooling import Panel, pool, pool_triangles
 from apps.exchange.reading.results import Reading
+from apps.projects.builtin_scales import TERMS
+from apps.projects.scales import Triangle
 
 
 def panel_of(reading: Reading) -> Panel:
@@ -29,6 +31,19 @@ def panel_of(reading: Reading) -> Panel:
     )
 
 
+def _links(reading: Reading, nodes: dict[str, list[int]]) -> dict[tuple[int, int], Triangle]:
+    """Those that an export declares. As in a project, a link rests while one of its ends is on no line."""
+    if not reading.links:
+        return {}
+    refs, strengths = [record.ref for record in reading.records], {label: shape for label, _, shape, _ in TERMS}
+    named = {(kind, ref): node for kind in nodes for ref, node in zip(refs, nodes[kind], strict=True) if node >= 0}
+    return {
+        (named[link[0], link[1]], named[link[2], link[3]]): strengths[link[4]]
+        for link in reading.links
+        if link[:2] in named and link[2:4] in named and link[4] in strengths
+    }
+
+
 def pooled_of(reading: Reading) -> Pooled:
     """A cause is known by its text, and a failure mode by its item and text."""
     panel, scales = panel_of(reading), [factor.scale for factor in reading.factors]
@@ -39,6 +54,7 @@ def pooled_of(reading: Reading) -> Pooled:
         cause = record.text("cause")
         causes.append(2 * cause_ids.setdefault(cause, len(cause_ids)) if cause else -2 * (line + 1))
         modes.append(2 * mode_ids.setdefault((record.item, record.text("failure_mode")), len(mode_ids)) + 1)
+    links = _links(reading, {"cause": causes, "mode": modes})
     return Pooled(
         factors=tuple(factor.key for factor in reading.factors),
         bounds=np.array([(scale.lowest, scale.highest) for scale in scales]),
@@ -46,4 +62,6 @@ def pooled_of(reading: Reading) -> Pooled:
         triangles=pool_triangles(panel, [scale.values for scale in scales], [scale.triangles for scale in scales]),
         causes=np.array(causes, dtype=np.int64),
         modes=np.array(modes, dtype=np.int64),
+        links=np.array(list(links), dtype=np.int64).reshape(-1, 2),
+        link_triangles=np.array(list(links.values()), dtype=float).reshape(-1, 3),
     )

@@ -1,8 +1,9 @@
 """What the reader is told, and what it gives back."""
 
+import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
 
@@ -110,6 +111,13 @@ class Reading:
     @property
     def is_rating_sheet(self) -> bool:
         return self.settings.get("purpose") == "rating sheet"
+
+    def fuzzy_system(self) -> Any:
+        """The one that an export declares, unchecked; or None. Raises ValidationError."""
+        try:
+            return json.loads(self.settings.get("fuzzy_system") or "null")
+        except (ValueError, RecursionError):
+            raise ValidationError("The fuzzy system is not JSON.") from None
 
     def having(self, *kinds: str) -> list[Column]:
         return [column for column in self.columns if column.role.kind in kinds]

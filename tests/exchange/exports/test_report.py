@@ -117,3 +117,11 @@ def test_a_lapsed_reason_is_marked_and_settles_nothing(team, acted):
     text = pdf_text(fetch(team.manager, REPORT))
     assert "2 severe lines have neither an action nor a recorded reason" in text
     assert "Ruled out by design Lapsed" in text
+
+
+def test_a_shown_value_is_rounded_half_up_like_every_other(team):
+    (line,) = team.add_lines(1)
+    team.rate("expert", {line: (7.25, 2.125, 4)})
+    assert "7.25 2.13 4" in pdf_text(fetch(team.manager, REPORT))
+    page = team.browser("manager").get(f"/projects/{team.id}/attention/").text
+    assert (">7.3<" in page, ">7.2<" in page) == (True, False)

@@ -1,5 +1,6 @@
 """Export, then import to an empty project, gives the same project and the same ranking."""
 
+import json
 from functools import partial
 
 import numpy as np
@@ -29,6 +30,7 @@ from apps.ratings.services.rounds import open_round, update_round
 from apps.worksheets.fields import LABELS
 from apps.worksheets.links.services import add_link
 from apps.worksheets.services import save_lines, update_line
+from config.cli import run_standalone
 from tests.exchange.exports.fetching import book_of, cells_of, fetch, saved
 
 FORMATS = [(AIAG_VDA, "comma"), (CLASSIC, "comma"), (CSV, "comma"), (CSV, "semicolon")]
@@ -220,3 +222,16 @@ def test_a_copy_has_the_links_agreed_reasons_and_fuzzy_rules(team, lines, name, 
     assert (copy["settings"].fuzzy_system, copy["ranking"][0][2]) == (system, 1)
     assert [link.strength for link in copy["links"]] == ["Medium low"]
     assert [found.reason for found in copy["agreed"]] == ["=Trial 14; 试验"]
+
+
+@pytest.mark.parametrize("method", ["owga-dematel", "fuzzy-rpn"])
+def test_the_command_ranks_an_export_with_its_links_and_fuzzy_rules(team, lines, method, tmp_path, capsys):
+    actor, system = team.facilitator, BUILT_IN.to_json()
+    set_fuzzy_system(actor=actor, system=system | {"rules": [rule | {"risk": "high"} for rule in system["rules"]]})
+    one, two = team.project.lines.all()[:2]
+    add_link(actor=actor, source=one.cause.node, target=two.mode.node, strength="High")
+    (file := tmp_path / CSV).write_bytes(fetch(actor, CSV))
+    run_standalone("rank", [str(file), "--method", method, "--format", "json"])
+    answers = json.loads(capsys.readouterr().out), team.api("manager").get(f"ranking/?method={method}").json()
+    command, project = ({row["ref"]: row["score"] for row in answer["results"]} for answer in answers)
+    assert command == pytest.approx(project)

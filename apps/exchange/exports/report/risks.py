@@ -9,6 +9,7 @@ from apps.baselines.content import Content
 from apps.baselines.results import PRIORITIES
 from apps.computation.engines.arrays import Bools
 from apps.computation.engines.ranking import Ranking
+from apps.core.output import half_up
 from apps.exchange.exports.report import blocks
 from apps.exchange.exports.report.blocks import MOST_ROWS, Block, Cell, cell, counted
 
@@ -45,7 +46,7 @@ def _ranked_table(content: Content, ranking: Ranking, lines: Sequence[int]) -> l
 
     def row(line: int) -> list[Cell | str]:
         figures, texts = ranking.figures(line), content.lines.texts(line)
-        values = ["–" if value is None else f"{round(value, 2):g}" for value in figures["pooled"].values()]
+        values = ["–" if value is None else f"{half_up(value, 2):g}" for value in figures["pooled"].values()]
         priority = figures["action_priority"] or "–"
         score = "–" if figures["score"] is None else f"{figures['score']:.{ranking.method.places}f}"
         rpn = "–" if figures["rpn"] is None else f"{figures['rpn']:,}"
