@@ -1,29 +1,18 @@
 """Apart from `api`, since REST framework loads its parsers while its views are being imported."""
 
 import json
-import re
 from collections.abc import Mapping
-from itertools import islice
 from typing import IO, Any
 
 from rest_framework import exceptions, parsers
 
 from apps.core import limits
+from apps.core.json_size import has_more_values
 
-# A text, to be passed over, or else a sign that a value follows. An open text runs to the end, so it is read only once.
-_SIGN = re.compile(r'"(?:[^"\\]++|\\.)*+"?|([,{\[])', re.DOTALL)
 _TOO_MANY = (
     f"The request is past the limit of {limits.VALUES_PER_REQUEST:,} values. "
     f"It may hold up to {limits.RATINGS_PER_REQUEST:,} ratings, or {limits.LINES_PER_REQUEST:,} lines."
 )
-
-
-def has_more_values(text: str, most: int) -> bool:
-    """Counts without parsing, which can take 25 times the text's size in memory. `{}` and `[]` count twice."""
-    if sum(map(text.count, ",{[")) <= most:
-        return False
-    signs = (found for found in _SIGN.finditer(text) if found[1])
-    return next(islice(signs, most, None), None) is not None
 
 
 class JSONParser(parsers.JSONParser):

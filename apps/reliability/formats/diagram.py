@@ -13,7 +13,7 @@ from django.core.exceptions import ValidationError
 from apps.computation.engines.arrays import Floats, Ranks, rank
 from apps.core import limits
 from apps.core.errors import clean_text
-from apps.core.parsers import has_more_values
+from apps.core.json_size import has_more_values
 from apps.reliability.engines import diagram as engine
 
 VERSION = 1
