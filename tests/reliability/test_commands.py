@@ -1,4 +1,8 @@
 import json
+import os
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 
@@ -92,3 +96,11 @@ def test_allocate_refuses_a_bad_request_by_name(output, arguments, message):
 def test_allocate_refuses_a_bad_table_by_place(output, saved, table, message):
     with pytest.raises(SystemExit, match=message):
         output("allocate", saved(table), *GOAL)
+
+
+def test_the_commands_load_without_settings():
+    """In a process of their own, since this one has settings."""
+    code = "import apps.reliability.commands.allocate, apps.reliability.commands.importance"
+    bare = {name: value for name, value in os.environ.items() if name != "DJANGO_SETTINGS_MODULE"}
+    done = subprocess.run([sys.executable, "-c", code], env=bare, cwd=Path(__file__).parents[2], capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"")
