@@ -139,6 +139,15 @@ def test_a_fresh_round_sets_a_cells_earlier_ratings_and_agreed_value_aside(team,
     assert pooled(team) == {"S": 8, "O": 2, "D": 8}
 
 
+def test_a_seat_that_is_left_out_sets_nothing_aside_in_a_fresh_round(team, line):
+    team.rate("expert", {line: (9, 5, 5)})
+    team.close_rounds()
+    update_seat(actor=team.facilitator, seat_id=team.second_expert.seat.pk, weight=0)
+    team.api("facilitator").post("rounds/", {"fresh": True})
+    team.rate("second-expert", {line: (2, 2, 2)})
+    assert pooled(team) == {"S": 9, "O": 5, "D": 5}
+
+
 def test_an_agreed_value_replaces_the_mean_until_it_is_withdrawn(team, line):
     team.rate("expert", {line: (4, 4, 4)})
     client, body = team.api("facilitator"), {"line": line, "factor": "S", "value": "Serious", "reason": "Burns"}

@@ -138,7 +138,7 @@ class _Writer:
                 else:
                     new.append((round_id, self.seat.pk, factor.pk, subject, True, now, *said))
                     replaced += [held.id] if held else []
-                if round_id in fresh_rounds and said.value is not None:
+                if round_id in fresh_rounds and said.value is not None and self.seat.weight:
                     afresh[round_id, factor.pk].append(subject)
         for batch in in_batches(replaced):
             Rating.objects.filter(pk__in=batch).update(counts=False)
