@@ -1,4 +1,5 @@
 from django import forms
+from django.utils.html import format_html
 
 from apps.computation.engines.method import OPERATORS
 from apps.computation.engines.registry import METHODS
@@ -9,7 +10,10 @@ OPERATOR_CHOICES = [(name, name.replace("-", " ").capitalize()) for name in OPER
 
 class RankingSettingsForm(forms.Form):
     method = forms.ChoiceField(
-        choices=[(name, f"{method.title}. {method.explanation}") for name, method in METHODS.items()],
+        choices=[
+            (name, format_html('<span>{} <span class="sub">{}</span></span>', method.title, method.explanation))
+            for name, method in METHODS.items()
+        ],
         widget=forms.RadioSelect,
     )
     alpha = forms.FloatField(

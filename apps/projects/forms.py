@@ -41,7 +41,7 @@ class RoleForm(forms.Form):
 
 
 class MemberForm(RoleForm):
-    username = forms.CharField(max_length=150, label="User name")
+    username = forms.CharField(max_length=150)
     field_order = ["username"]
 
 

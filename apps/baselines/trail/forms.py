@@ -28,7 +28,7 @@ class HistoryFilters(forms.Form):
         # Those who have left are known by the seats that they held.
         users = User.objects.filter(memberships__project=project).union(User.objects.filter(seats__project=project))
         people = sorted(((user.username, user.display_name) for user in users), key=lambda pair: pair[1].casefold())
-        self.fields["user"].choices = [("", "Anybody"), *people]  # type: ignore[attr-defined]
+        self.fields["user"].choices = [("", "Anyone"), *people]  # type: ignore[attr-defined]
         if data.get("line"):
             del self.fields["ref"]
 

@@ -45,7 +45,6 @@ FIELDS = {
     "top_k": "Lines in the top",
     "url": "Address",
     "user_id": "Held by",
-    "username": "User name",
 }
 # The sentence and the event's own time say these already.
 _IMPLIED = ("archived_at", "closed_at")
