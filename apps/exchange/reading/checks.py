@@ -79,7 +79,9 @@ def check_lines(reading: Reading) -> None:
         values = pool(panel_of(reading))
         _adopt_edited_means(reading, values)
         _check_rpn(reading, values)
-        if (unrated := np.flatnonzero(np.isnan(values).any(axis=1))).size:
+        # Without any column of ratings, another warning has said so already.
+        unrated = np.flatnonzero(np.isnan(values).any(axis=1))
+        if unrated.size and reading.having("rating", "agreed", "pooled"):
             reading.warnings.append(
                 f"Unrated, for want of a rating: {rows_named(reading.records[i].row for i in unrated)}."
             )
