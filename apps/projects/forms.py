@@ -50,7 +50,10 @@ class InvitationForm(RoleForm):
         coerce=int, required=False, empty_value=None, help_text="They can take over a seat, with its ratings."
     )
     email = forms.EmailField(
-        label="Email address", required=False, max_length=254, help_text="Optional. Where mail is set up, the link is sent there too."
+        label="Email address",
+        required=False,
+        max_length=254,
+        help_text="Optional. Where mail is set up, the link is sent there too.",
     )
 
     def __init__(self, *arguments: Any, project: Project, **options: Any) -> None:
