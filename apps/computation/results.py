@@ -42,7 +42,7 @@ def _overview(ranking: Ranking, line_ids: Ints) -> dict[str, Any]:
     return {
         "unrated": len(ranking.unrated),
         "severe": int(ranking.severe.sum()),
-        "high_priority": int((ranking.priorities == CLASSES.index("H")).sum()),
+        "high_priority": int((ranking.priorities == CLASSES.index("H")).sum()) if ranking.pooled.one_to_ten else None,
         "top": [{"id": int(line_ids[line]), **ranking.figures(line)} for line in ranking.order[:TOP_IN_SUMMARY]],
         "digest": hashlib.sha256(b"".join(array.tobytes() for array in figures)).hexdigest(),
     }

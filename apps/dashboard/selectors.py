@@ -16,7 +16,6 @@ from apps.ratings.subjects import KINDS, page_name
 from apps.worksheets.fields import LOOKUPS
 from apps.worksheets.models import Line
 
-COUNTS = ("lines", "unrated", "severe", "high_priority")
 _CLASS_ORDER = {"H": 0, "M": 1, None: 2, "L": 3}
 
 
