@@ -60,6 +60,8 @@ def run_on_site(arguments: list[str]) -> None:
     from django.db import DatabaseError
 
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
+    # The matrices are thin, so NumPy's threads would gain nothing, and they spin on the cores that requests need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         # Django would pass over faulty settings here, and then call every command unknown.
         _ = settings.INSTALLED_APPS

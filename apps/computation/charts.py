@@ -1,6 +1,7 @@
 """The ranking's charts, for pages and reports alike."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -15,8 +16,6 @@ _SHADES = ["#f1f4f7", "#d3e6f3", "#8fbcd9", "#2a72a0", "#084667"]
 
 def heat_map(values: Floats, bounds: Floats) -> Spec:
     """How many lines have each rounded severity and occurrence: values (lines, factors), bounds (factors, 2)."""
-    import altair as alt
-
     ends = round_half_up(np.asarray(bounds[:2], dtype=float)).astype(int)
     # A long scale is cut into equal bands, each named for its lowest value.
     widths = np.ceil((ends[:, 1] - ends[:, 0] + 1) / _MOST_CELLS).astype(int)
@@ -25,13 +24,20 @@ def heat_map(values: Floats, bounds: Floats) -> Spec:
     cells = ((round_half_up(known) - ends[:, 0]) // widths).astype(int)
     counts = np.zeros((len(severities), len(occurrences)), dtype=int)
     np.add.at(counts, tuple(cells.T), 1)
-    most = max(int(counts.max()), 1)
     data = [
         {"Severity": s, "Occurrence": o, "Lines": int(counts[row, column])}
         for row, s in enumerate(severities)
         for column, o in enumerate(occurrences)
     ]
-    grid = alt.Chart(alt.Data(values=data)).encode(
+    return _heat_map_look(max(int(counts.max()), 1)) | {"datasets": {"cells": data}}
+
+
+# Altair takes longer than all the rest of the page, so a chart's look is kept, and only its data are new each time.
+@lru_cache(maxsize=64)
+def _heat_map_look(most: int) -> Spec:
+    import altair as alt
+
+    grid = alt.Chart(alt.NamedData("cells")).encode(
         x=alt.X("Occurrence:O", axis=alt.Axis(labelAngle=0, ticks=False, domain=False)),
         y=alt.Y("Severity:O", sort="descending", axis=alt.Axis(ticks=False, domain=False)),
     )
@@ -50,8 +56,6 @@ def heat_map(values: Floats, bounds: Floats) -> Spec:
 
 def rank_paths(names: Sequence[str], ranks: Ranks, alpha: float, lowest: float = 0.5, alphas: Floats = ALPHAS) -> Spec:
     """Rank against α from `lowest` on: a unique name for each of a few lines, and their ranks (alphas, lines)."""
-    import altair as alt
-
     shown = np.flatnonzero(lowest <= alphas)
     ranks = np.asarray(ranks[shown], dtype=int)
     data = [
@@ -60,7 +64,14 @@ def rank_paths(names: Sequence[str], ranks: Ranks, alpha: float, lowest: float =
         for step in range(len(path))
         if step in (0, len(path) - 1) or path[step] != path[step - 1]
     ]
-    worst = int(ranks.max(initial=2))
+    look = _paths_look(tuple(names), int(ranks.max(initial=2)), lowest)
+    return look | {"datasets": {"paths": data, "now": [{"α": alpha}]}}
+
+
+@lru_cache(maxsize=64)
+def _paths_look(names: tuple[str, ...], worst: int, lowest: float) -> Spec:
+    import altair as alt
+
     if worst <= 15:
         scale, ticks = alt.Scale(domain=[0.5, worst + 0.5], reverse=True, nice=False), list(range(1, worst + 1))
     else:
@@ -73,7 +84,7 @@ def rank_paths(names: Sequence[str], ranks: Ranks, alpha: float, lowest: float =
     )
     dashes = [[1, 0], [7, 3], [2, 2], [9, 3, 2, 3], [4, 4]]
     paths = (
-        alt.Chart(alt.Data(values=data))
+        alt.Chart(alt.NamedData("paths"))
         .mark_line(interpolate="step-after", strokeWidth=2.5, aria=False)
         .encode(
             x=x,
@@ -83,5 +94,5 @@ def rank_paths(names: Sequence[str], ranks: Ranks, alpha: float, lowest: float =
             tooltip=["Line:N"],
         )
     )
-    now = alt.Chart(alt.Data(values=[{"α": alpha}])).mark_rule(color=MUTED, strokeDash=[2, 3], aria=False).encode(x=x)
+    now = alt.Chart(alt.NamedData("now")).mark_rule(color=MUTED, strokeDash=[2, 3], aria=False).encode(x=x)
     return to_spec(alt.layer(now, paths).properties(width="container", height=220))

@@ -6,6 +6,7 @@ a task that ends on a stale job queues the next. So a burst makes few tasks, and
 
 import io
 import logging
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import timedelta
@@ -14,13 +15,13 @@ from typing import Any
 import numpy as np
 from celery import current_app
 from django.db import transaction
-from django.db.models import F, QuerySet, Value
-from django.db.models.functions import Coalesce
+from django.db.models import F, QuerySet
 from django.utils import timezone
 from numpy.typing import NDArray
 
 from apps.computation.models import Job, Part
 from apps.computation.signals import result_stored
+from apps.core.database import execute
 from apps.core.queue import nudge
 
 logger = logging.getLogger(__name__)
@@ -29,6 +30,16 @@ RANKING = "ranking"
 # After this long without an end, a task's message or its worker is taken for lost. Each attempt doubles it.
 PATIENCE = timedelta(seconds=10)
 MOST_DOUBLINGS = 6
+# While changes keep coming, a job rests between runs for this many times the last run, so that it leaves the
+# processors and the database to the people who are rating. The longest rest is shorter than PATIENCE.
+RANKING_REST, FOLLOWER_REST, LONGEST_REST_SECONDS = 1, 3, 8
+
+_QUEUE_IF_IDLE = """
+    UPDATE computation_job SET queued_at = %s, waiting_since = COALESCE(waiting_since, %s)
+    WHERE project_id = %s AND kind = %s AND queued_at IS NULL
+"""
+# The jobs at work in this process. A long one is taken for lost and queued again, and must not take its memory twice.
+_running: dict[tuple[int, str], object] = {}
 
 Arrays = Mapping[str, NDArray[Any]]
 
@@ -55,8 +66,7 @@ def _send(project_id: int, kind: str) -> None:
 def request(project_id: int, kind: str = RANKING) -> None:
     """Queues the job unless it is on its way. Call this after commit."""
     now = timezone.now()
-    idle = Job.objects.filter(project=project_id, kind=kind, queued_at=None)
-    if idle.update(queued_at=now, waiting_since=Coalesce("waiting_since", Value(now))):
+    if execute(_QUEUE_IF_IDLE, now, now, project_id, kind):
         _send(project_id, kind)
 
 
@@ -103,20 +113,33 @@ def store(project_id: int, kind: str, outcome: Outcome) -> bool:
     return True
 
 
+def _compute(project_id: int, kind: str, stale: QuerySet[Job]) -> None:
+    if not stale.update(attempts=F("attempts") + 1, queued_at=timezone.now()):
+        return
+    start = time.monotonic()
+    stored = store(project_id, kind, KINDS[kind](project_id))
+    rest = (time.monotonic() - start) * (RANKING_REST if kind == RANKING else FOLLOWER_REST)
+    if stored and kind == RANKING:
+        for follower in KINDS.keys() - {RANKING}:
+            Job.objects.get_or_create(project_id=project_id, kind=follower)
+            request(project_id, follower)
+    if stale.update(queued_at=timezone.now()):
+        time.sleep(min(rest, LONGEST_REST_SECONDS))
+
+
 def run(project_id: int, kind: str) -> None:
     job, stale = (jobs.filter(project=project_id, kind=kind) for jobs in (Job.objects.all(), _stale()))
-    if stale.update(attempts=F("attempts") + 1, queued_at=timezone.now()):
-        try:
-            stored = store(project_id, kind, KINDS[kind](project_id))
-        except Exception as error:
-            # The job stays marked as queued, so that only `catch_up` tries again, ever more slowly.
-            logger.exception("Could not compute the %s of project %s", kind, project_id)
-            job.update(error=type(error).__name__)
-            return
-        if stored and kind == RANKING:
-            for follower in KINDS.keys() - {RANKING}:
-                Job.objects.get_or_create(project_id=project_id, kind=follower)
-                request(project_id, follower)
+    if _running.setdefault((project_id, kind), claim := object()) is not claim:
+        return
+    try:
+        _compute(project_id, kind, stale)
+    except Exception as error:
+        # The job stays marked as queued, so that only `catch_up` tries again, ever more slowly.
+        logger.exception("Could not compute the %s of project %s", kind, project_id)
+        job.update(error=type(error).__name__)
+        return
+    finally:
+        del _running[project_id, kind]
     # In this order: a change that found the job queued has committed by now, so the check below sees it.
     job.update(queued_at=None, waiting_since=None, attempts=0)
     if stale.exists():

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import datetime
 from typing import Any
 
 from django.db import connection, models, transaction
@@ -26,6 +27,24 @@ def consistent_read() -> Iterator[None]:
                 yield
         finally:
             sqlite.transaction_mode = mode
+
+
+def execute(sql: str, *parameters: Any) -> int:
+    """Returns how many rows changed.
+
+    Saving a rating is written in plain SQL, here and with `raw`. Building a query with the ORM takes longer than
+    running it, and every save of a project waits for the one before.
+    """
+    adapt = connection.ops.adapt_datetimefield_value
+    with connection.cursor() as cursor:
+        cursor.execute(sql, [adapt(value) if isinstance(value, datetime) else value for value in parameters])
+        return int(cursor.rowcount)
+
+
+def fetch(sql: str, *parameters: Any) -> list[tuple[Any, ...]]:
+    with connection.cursor() as cursor:
+        cursor.execute(sql, parameters)
+        return list(cursor.fetchall())
 
 
 def bulk_insert(model: type[models.Model], names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

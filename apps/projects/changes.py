@@ -6,13 +6,15 @@ from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.db.models import F
 from django.utils import timezone
 
+from apps.core.database import execute
 from apps.core.errors import Conflict
 from apps.history.services import Change, differences, record
 from apps.projects.models import Member, Project
 from apps.projects.signals import project_changed
+
+_LOCK = "UPDATE projects_project SET revision = revision + %s, changed_at = %s WHERE id = %s AND archived_at IS NULL"
 
 
 @contextmanager
@@ -22,8 +24,7 @@ def changing(actor: Member, *, recompute: bool = True) -> Iterator[None]:
     With `recompute`, the revision rises and the workers hear of it after the commit. Blocks may nest.
     """
     with transaction.atomic():
-        live = Project.objects.filter(pk=actor.project_id, archived_at=None)
-        if not live.update(revision=F("revision") + int(recompute), changed_at=timezone.now()):
+        if not execute(_LOCK, int(recompute), timezone.now(), actor.project_id):
             raise PermissionDenied("This project is archived. A facilitator can restore it.")
         yield
         if recompute:

@@ -86,7 +86,8 @@ class Member(models.Model):
 
     @cached_property
     def seat(self) -> "Seat | None":
-        return None if self.is_manager else Seat.objects.filter(project=self.project_id, user=self.user_id).first()
+        sql = "SELECT * FROM projects_seat WHERE project_id = %s AND user_id = %s"
+        return None if self.is_manager else next(iter(Seat.objects.raw(sql, [self.project_id, self.user_id])), None)
 
 
 class Seat(models.Model):

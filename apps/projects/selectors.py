@@ -7,7 +7,8 @@ from apps.projects.models import Factor, Member, Project, Topic
 
 def factors_of(project: Project, topic: str = Topic.FMEA) -> list[Factor]:
     """The factors in use. For the FMEA, S, O and D come first."""
-    return list(Factor.objects.filter(project=project, topic=topic, archived_at=None))
+    sql = "SELECT * FROM projects_factor WHERE project_id = %s AND topic = %s AND archived_at IS NULL ORDER BY id"
+    return list(Factor.objects.raw(sql, [project.pk, str(topic)]))
 
 
 def memberships_of(user: Any) -> QuerySet[Member]:

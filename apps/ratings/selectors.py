@@ -14,7 +14,8 @@ class RoundMap:
     """Which round each subject of a topic is in."""
 
     def __init__(self, project: Project, topic: str = Topic.FMEA) -> None:
-        self.all = list(Round.objects.filter(project=project, topic=topic))
+        sql = "SELECT * FROM ratings_round WHERE project_id = %s AND topic = %s ORDER BY id"
+        self.all = list(Round.objects.raw(sql, [project.pk, str(topic)]))
         self._whole: Round | None = None
         self._partial: dict[int, Round] = {}
         for found in self.all:

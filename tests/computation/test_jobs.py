@@ -76,6 +76,20 @@ def test_a_change_during_a_task_starves_nothing(team, queue, monkeypatch):
     assert (ranking(team)["stale"], ranking(team)["results"][0]["rpn"]) == (False, 36)
 
 
+def test_a_long_job_that_is_queued_again_does_not_run_twice_at_once(team, queue, monkeypatch):
+    team.add_lines(1)
+    starts = []
+
+    def slow(project_id):
+        starts.append(project_id)
+        jobs.run(project_id, "ranking")
+        return compute_ranking(project_id)
+
+    monkeypatch.setitem(jobs.KINDS, "ranking", slow)
+    drain(queue)
+    assert (starts, ranking(team)["stale"]) == ([team.id], False)
+
+
 def test_an_older_result_never_replaces_a_newer(team):
     (line,) = team.add_lines(1)
     team.rate("expert", {line: (2, 2, 2)})

@@ -4,8 +4,10 @@ import pytest
 from django.conf import settings
 from django.shortcuts import resolve_url
 from django.test import Client
+from django.utils import timezone
 from rest_framework.test import APIClient
 
+from apps.accounts.models import Token
 from apps.computation import jobs
 from apps.history.models import Event
 from apps.projects.models import Topic
@@ -112,7 +114,7 @@ def test_nothing_that_an_expert_in_a_blind_round_can_read_depends_on_the_others_
                 route.name: clocks.sub(b"", send(callers[route.is_api], route, "GET", ids).body) for route in readable
             }
 
-    callers[True].get("")  # A token's first use shows in the list of tokens.
+    Token.objects.update(last_used_at=timezone.now())  # Or the first world would see a token that was never used.
     low, high = world(1), world(10)
     assert len(low) > 50
     assert [name for name in low if low[name] != high[name]] == []

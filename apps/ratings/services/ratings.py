@@ -1,12 +1,12 @@
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.utils import timezone
 
 from apps.core import limits
-from apps.core.database import bulk_insert, in_batches
+from apps.core.database import bulk_insert, execute, fetch, in_batches
 from apps.core.errors import clean_text, invalid
 from apps.history.services import Change, record_many
 from apps.projects.access import require_facilitator
@@ -18,6 +18,11 @@ from apps.ratings.selectors import RoundMap
 from apps.ratings.subjects import KINDS
 
 _MOST_PROBLEMS = 1000
+_HELD = """
+    SELECT subject_id, factor_id, id, round_id, value, low, high, comment FROM ratings_rating
+    WHERE factor_id IN ({}) AND subject_id IN ({}) AND seat_id = %s AND counts
+"""
+_CHANGE = "UPDATE ratings_rating SET value = %s, low = %s, high = %s, comment = %s, rated_at = %s WHERE id = %s"
 
 
 class Entry(NamedTuple):
@@ -48,6 +53,10 @@ class _Held(NamedTuple):
     id: int
     round_id: int
     said: _Said
+
+
+def _listed(ids: Iterable[int]) -> str:
+    return ", ".join(f"{pk:d}" for pk in ids) or "NULL"
 
 
 def require_seat(actor: Member) -> Seat:
@@ -88,17 +97,16 @@ def _read(entry: Entry, factor: Factor, held: _Held | None, round_id: int) -> _S
 class _Writer:
     """Checks one seat's entries, then writes those that change something."""
 
-    def __init__(self, actor: Member, seat: Seat, topic: str, entries: Sequence[Entry]) -> None:
+    def __init__(self, actor: Member, seat: Seat, topic: str, labels: dict[int, str]) -> None:
         self.actor, self.seat, self.topic, self.kind = actor, seat, topic, KINDS[topic]
         self.factors = {factor.key: factor for factor in factors_of(actor.project, topic)}
         self.rounds = RoundMap(actor.project, topic)
-        self.labels = self.kind.labels(actor.project, {entry.subject_id for entry in entries})
-        own = Rating.objects.filter(factor__in=self.factors.values(), seat=seat, counts=True)
+        self.labels = labels
         self.held = {
             (subject, factor): _Held(pk, round_id, _Said(*said))
-            for batch in in_batches(self.labels)
-            for subject, factor, pk, round_id, *said in own.filter(subject_id__in=batch).values_list(
-                "subject_id", "factor", "id", "round", *_Said._fields
+            for batch in in_batches(labels)
+            for subject, factor, pk, round_id, *said in fetch(
+                _HELD.format(_listed(factor.pk for factor in self.factors.values()), _listed(batch)), seat.pk
             )
         }
         self.seen: set[tuple[int, int]] = set()
@@ -134,7 +142,7 @@ class _Writer:
             for factor, said in cells:
                 held = self.held.get((subject, factor.pk))
                 if held and held.round_id == round_id:
-                    Rating.objects.filter(pk=held.id).update(rated_at=now, **said._asdict())
+                    execute(_CHANGE, *said, now, held.id)
                 else:
                     new.append((round_id, self.seat.pk, factor.pk, subject, True, now, *said))
                     replaced += [held.id] if held else []
@@ -169,8 +177,10 @@ class _Writer:
 
 
 def _save(actor: Member, seat: Seat, topic: str, entries: Sequence[Entry], *, repeats_count: bool) -> int:
+    # Before the lock: a subject that is archived in between keeps the rating, as it does all its others.
+    labels = KINDS[topic].labels(actor.project, {entry.subject_id for entry in entries})
     with changing(actor):
-        writer = _Writer(actor, seat, topic, entries)
+        writer = _Writer(actor, seat, topic, labels)
         problems: dict[str, list[str]] = {}
         for index, entry in enumerate(entries):
             try:

@@ -1,3 +1,4 @@
+import os
 from argparse import ArgumentParser
 from typing import Any
 
@@ -22,6 +23,9 @@ class Command(BackgroundCommand):
     def run(self, **options: Any) -> None:
         if options["threads"] < 1:
             raise CommandError("--threads must be at least 1.")
+        if hasattr(os, "nice"):
+            # On a host that it shares with the web server, people's saves go first.
+            os.nice(10)
         thread = worker.start(
             threads=options["threads"], keep_schedule=not options["no_schedule"], heartbeat=options["heartbeat"]
         )
