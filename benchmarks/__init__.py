@@ -1,0 +1,1 @@
+"""Each figure is a ratio of two times taken in the same run. See docs/benchmarks.md."""
