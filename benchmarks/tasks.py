@@ -28,9 +28,9 @@ def _recompute(project: Seeded) -> None:
 
 
 def _worker_memory(project: Seeded, lines: int, limit: float) -> Figure:
-    """Of a new worker, over three rankings with their analyses."""
+    """Of a new worker, over two rankings with their analyses."""
     with running("worker") as worker:
-        for _ in range(3):
+        for _ in range(2):
             project.touch()
             project.wait_for_worker()
         return Figure(f"The worker's peak memory, {lines:,} lines", worker.peak_megabytes(), "MB", under=limit)

@@ -1,6 +1,7 @@
 """The two web servers. Both leave the proxy's headers to Django, whose settings say whether to trust them."""
 
 import errno
+import gc
 import socket
 from ipaddress import ip_address
 from pathlib import Path
@@ -10,6 +11,7 @@ import waitress
 from django.core.management import CommandError
 from django.core.wsgi import get_wsgi_application
 from django.db import connections
+from django.urls import get_resolver
 
 THREADS = 8
 
@@ -36,10 +38,18 @@ def address(listener: socket.socket) -> str:
     return f"http://{host}:{port}"
 
 
+def _application() -> Any:
+    """With every view loaded, and hidden from the garbage collector, whose walks through them stop all requests."""
+    application = get_wsgi_application()
+    get_resolver().check()
+    gc.freeze()
+    return application
+
+
 def run_threads(listener: socket.socket) -> None:
     """Serves from this process until it is interrupted."""
     waitress.create_server(
-        get_wsgi_application(),
+        _application(),
         sockets=[listener],
         threads=2 * THREADS,
         connection_limit=500,
@@ -75,7 +85,7 @@ def run_processes(listener: socket.socket, count: int) -> None:
                 self.cfg.set(name, value)
 
         def load(self) -> Any:
-            return get_wsgi_application()
+            return _application()
 
     connections.close_all()  # A forked process must not share one.
     Gunicorn().run()
