@@ -5,7 +5,7 @@ from typing import Any
 
 from django import template
 from django.core.serializers.json import DjangoJSONEncoder
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from lucide.templatetags.lucide import lucide
@@ -28,10 +28,7 @@ def navlink(
 
     It is also current on the routes named in `also`, and on the project's paths that start with `below`.
     """
-    try:
-        url = reverse(route, args=[context["project"].id])
-    except NoReverseMatch:
-        return ""
+    url = reverse(route, args=[context["project"].id])
     request = context["request"]
     prefix = f"/projects/{context['project'].id}/{below}" if below else url
     current = request.path.startswith(prefix) or getattr(request.resolver_match, "url_name", None) in also.split()
