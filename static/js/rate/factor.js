@@ -46,7 +46,7 @@ export class FactorColumn {
     this.radios.forEach((radio, level) => {
       const badge = radio.parentElement.querySelector("[data-votes]");
       badge.hidden = !votes[level];
-      badge.textContent = `${votes[level]} last round`;
+      badge.textContent = `${votes[level]}× last round`;
     });
     this.earlier = own(card.earlier, this.key) ?? null;
     this.root.querySelector('[data-do="keep"]').hidden = this.earlier === null;

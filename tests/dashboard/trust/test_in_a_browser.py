@@ -30,7 +30,7 @@ def test_a_dispute_goes_through_a_second_round_to_an_agreed_value_and_the_rankin
 
     rate = browse(team.users["expert"], home + "rate/")
     occurrence = rate.locator('[data-factor="O"]')
-    expect(occurrence.get_by_text("2 last round")).to_be_visible()
+    expect(occurrence.get_by_text("2× last round")).to_be_visible()
     occurrence.get_by_text("Moderate", exact=True).click()
     expect(dispute).to_contain_text("mean 5.67")
     expect(panel.locator("#agreement tbody tr")).to_have_count(2)
