@@ -20,7 +20,7 @@ class TopicForm(forms.Form):
 
 class RoundForm(TopicForm):
     which = forms.ChoiceField(label="What to rate", required=False, initial="all", widget=forms.RadioSelect)
-    names = forms.CharField(required=False, max_length=5000, help_text="With commas between them.")
+    names = forms.CharField(required=False, max_length=5000, help_text="Their refs or names, with commas between them.")
     reason = LongText(help_text="The experts see this while they rate.")
     blind = forms.BooleanField(
         required=False, initial=True, help_text="Until it closes, experts see neither new ratings nor results."
