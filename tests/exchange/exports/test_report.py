@@ -124,4 +124,4 @@ def test_a_shown_value_is_rounded_half_up_like_every_other(team):
     team.rate("expert", {line: (7.25, 2.125, 4)})
     assert "7.25 2.13 4" in pdf_text(fetch(team.manager, REPORT))
     page = team.browser("manager").get(f"/projects/{team.id}/attention/").text
-    assert (">7.3<" in page, ">7.2<" in page) == (True, False)
+    assert (">2.13<" in page, ">2.12<" in page) == (True, False)
