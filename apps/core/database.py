@@ -4,9 +4,12 @@ import json
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
-from typing import Any
+from itertools import chain, islice
+from typing import Any, TypeVar
 
 from django.db import connection, models, transaction
+
+Stored = TypeVar("Stored", bound=models.Model)
 
 
 @contextmanager
@@ -41,10 +44,20 @@ def execute(sql: str, *parameters: Any) -> int:
         return int(cursor.rowcount)
 
 
+def fetch_one(model: type[Stored], condition: str, *parameters: Any) -> Stored | None:
+    sql = f"SELECT * FROM {model._meta.db_table} WHERE {condition}"
+    return next(iter(model._default_manager.raw(sql, parameters)), None)
+
+
 def fetch(sql: str, *parameters: Any) -> list[tuple[Any, ...]]:
     with connection.cursor() as cursor:
         cursor.execute(sql, parameters)
         return list(cursor.fetchall())
+
+
+def listed(ids: Iterable[int]) -> str:
+    """What goes between the brackets of `IN ()`. Anything but an integer raises."""
+    return ", ".join(f"{pk:d}" for pk in ids) or "NULL"
 
 
 def bulk_insert(model: type[models.Model], names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -66,14 +79,20 @@ def bulk_insert(model: type[models.Model], names: Sequence[str], rows: Iterable[
                 values[index] = adapt(values[index])
         return values
 
+    rows = iter(rows)
+    first = list(islice(rows, 2))
+    insert = f"INSERT INTO {table} VALUES ({', '.join(['%s'] * len(fields))})"
     cursor: Any
     with connection.cursor() as cursor:
-        if connection.vendor == "postgresql":
+        if len(first) == 1:
+            # COPY takes two trips to the server.
+            cursor.execute(insert, adapted(first[0]))
+        elif connection.vendor == "postgresql":
             with connection.wrap_database_errors, cursor.copy(f"COPY {table} FROM STDIN") as copy:
-                for row in rows:
+                for row in chain(first, rows):
                     copy.write_row(adapted(row))
         else:
-            cursor.executemany(f"INSERT INTO {table} VALUES ({', '.join(['%s'] * len(fields))})", map(adapted, rows))
+            cursor.executemany(insert, map(adapted, chain(first, rows)))
 
 
 def in_batches(ids: Iterable[int], size: int = 5000) -> Iterator[list[int]]:

@@ -11,7 +11,8 @@ from django.shortcuts import render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods
 
-from apps.projects.models import Member, Role, Topic
+from apps.core.database import fetch_one
+from apps.projects.models import Member, Project, Role, Topic
 
 Page = Callable[..., HttpResponseBase]
 
@@ -19,10 +20,12 @@ Page = Callable[..., HttpResponseBase]
 def membership(user: Any, project_id: int) -> Member:
     """An outsider cannot tell a project from one that does not exist."""
     try:
-        member = Member.objects.select_related("project").get(project__pk=project_id, user=user)
-    except (Member.DoesNotExist, OverflowError):
-        raise Http404 from None
-    member.user = user
+        member = fetch_one(Member, "project_id = %s AND user_id = %s", project_id, user.pk)
+    except OverflowError:
+        member = None
+    if not (member and (project := fetch_one(Project, "id = %s", project_id))):
+        raise Http404
+    member.user, member.project = user, project
     return member
 
 

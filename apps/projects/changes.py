@@ -5,16 +5,35 @@ from contextlib import contextmanager
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
-from django.db import transaction
+from django.db import connection, transaction
 from django.utils import timezone
 
 from apps.core.database import execute
 from apps.core.errors import Conflict
 from apps.history.services import Change, differences, record
-from apps.projects.models import Member, Project
+from apps.projects.models import Member, Project, Seat
 from apps.projects.signals import project_changed
 
-_LOCK = "UPDATE projects_project SET revision = revision + %s, changed_at = %s WHERE id = %s AND archived_at IS NULL"
+_ARCHIVED = "This project is archived. A facilitator can restore it."
+_MARK = "UPDATE projects_project SET revision = revision + %s, changed_at = %s WHERE id = %s AND archived_at IS NULL"
+# PostgreSQL's advisory locks, named by a kind and an id. SQLite needs none: it lets one writer in at a time.
+_LOCK_PROJECT = "SELECT pg_advisory_xact_lock(1, %s)"
+_LOCK_SEAT = "SELECT pg_advisory_xact_lock_shared(1, %s), pg_advisory_xact_lock(2, %s)"
+
+
+def _lock(sql: str, *ids: int) -> None:
+    if connection.vendor == "postgresql":
+        execute(sql, *(pk % 2**31 for pk in ids))
+
+
+def mark_changed(actor: Member, *, recompute: bool) -> None:
+    """Holds the project's row until the commit, so revisions are committed in their order."""
+    if not execute(_MARK, int(recompute), timezone.now(), actor.project_id):
+        raise PermissionDenied(_ARCHIVED)
+
+
+def _tell_workers(actor: Member) -> None:
+    transaction.on_commit(lambda: project_changed.send(Project, project_id=actor.project_id), robust=True)
 
 
 @contextmanager
@@ -24,11 +43,26 @@ def changing(actor: Member, *, recompute: bool = True) -> Iterator[None]:
     With `recompute`, the revision rises and the workers hear of it after the commit. Blocks may nest.
     """
     with transaction.atomic():
-        if not execute(_LOCK, int(recompute), timezone.now(), actor.project_id):
-            raise PermissionDenied("This project is archived. A facilitator can restore it.")
+        _lock(_LOCK_PROJECT, actor.project_id)
+        mark_changed(actor, recompute=recompute)
         yield
         if recompute:
-            transaction.on_commit(lambda: project_changed.send(Project, project_id=actor.project_id), robust=True)
+            _tell_workers(actor)
+
+
+@contextmanager
+def changing_seat(actor: Member, seat: Seat) -> Iterator[None]:
+    """As `changing`, for one seat's own rows. Other seats write at the same time, and every other change waits.
+
+    It may stand inside `changing`, never around it. Before it writes to another seat's rows, call `mark_changed`.
+    """
+    if actor.project.archived_at:
+        raise PermissionDenied(_ARCHIVED)
+    with transaction.atomic():
+        _lock(_LOCK_SEAT, actor.project_id, seat.pk)
+        yield
+        mark_changed(actor, recompute=True)
+        _tell_workers(actor)
 
 
 def check_version(thing: Any, version: int | None, label: str) -> None:

@@ -5,6 +5,7 @@ from django.db import models
 from django.utils import timezone
 
 from apps.core import limits
+from apps.core.database import fetch_one
 from apps.projects import builtin_scales
 from apps.projects.scales import Scale
 
@@ -86,8 +87,9 @@ class Member(models.Model):
 
     @cached_property
     def seat(self) -> "Seat | None":
-        sql = "SELECT * FROM projects_seat WHERE project_id = %s AND user_id = %s"
-        return None if self.is_manager else next(iter(Seat.objects.raw(sql, [self.project_id, self.user_id])), None)
+        if self.is_manager:
+            return None
+        return fetch_one(Seat, "project_id = %s AND user_id = %s", self.project_id, self.user_id)
 
 
 class Seat(models.Model):

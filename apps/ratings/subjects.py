@@ -4,13 +4,16 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Model, QuerySet
 
-from apps.core.database import in_batches
+from apps.core.database import fetch, in_batches, listed
 from apps.core.errors import invalid
 from apps.projects.models import Project, Topic
 from apps.worksheets.fields import LABELS
+from apps.worksheets.models import Line
 from apps.worksheets.selectors import line_texts, lines_of
+
+_NAMES = "SELECT id, {} FROM {} WHERE id IN ({}) AND project_id = %s AND archived_at IS NULL"
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,8 @@ class Card:
 @dataclass(frozen=True)
 class SubjectKind:
     noun: str
+    # It has the fields `project` and `archived_at`.
+    model: type[Model]
     # The subjects in use, in order.
     subjects: Callable[[Project], QuerySet[Any]]
     # The field that names one in messages and in the history.
@@ -38,11 +43,10 @@ class SubjectKind:
 
     def labels(self, project: Project, ids: Iterable[int]) -> dict[int, str]:
         """By id, a name such as "Line 12", for those ids that are the project's."""
-        subjects = self.subjects(project).order_by()
         return {
             pk: f"{self.noun.capitalize()} {name}"
             for batch in in_batches(ids)
-            for pk, name in subjects.filter(pk__in=batch).values_list("id", self.name_field)
+            for pk, name in fetch(_NAMES.format(self.name_field, self.model._meta.db_table, listed(batch)), project.pk)
         }
 
     def named(self, project: Project, names: Sequence[str]) -> list[int]:
@@ -68,5 +72,5 @@ def _line_cards(project: Project, ids: Sequence[int]) -> list[Card]:
 
 
 KINDS: dict[str, SubjectKind] = {
-    Topic.FMEA: SubjectKind("line", lines_of, "ref", _line_cards, page="worksheet", group_field="mode")
+    Topic.FMEA: SubjectKind("line", Line, lines_of, "ref", _line_cards, page="worksheet", group_field="mode")
 }

@@ -7,6 +7,9 @@ class ReliabilityConfig(AppConfig):
     def ready(self) -> None:
         from apps.projects.models import Topic
         from apps.ratings.subjects import KINDS, SubjectKind
+        from apps.reliability.models import Subsystem
         from apps.reliability.selectors.allocation import subsystem_cards, subsystems_in
 
-        KINDS[Topic.ALLOCATION] = SubjectKind("subsystem", subsystems_in, "name", subsystem_cards, page="subsystems")
+        KINDS[Topic.ALLOCATION] = SubjectKind(
+            "subsystem", Subsystem, subsystems_in, "name", subsystem_cards, page="subsystems"
+        )

@@ -1,16 +1,16 @@
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.utils import timezone
 
 from apps.core import limits
-from apps.core.database import bulk_insert, execute, fetch, in_batches
+from apps.core.database import bulk_insert, execute, fetch, in_batches, listed
 from apps.core.errors import clean_text, invalid
 from apps.history.services import Change, record_many
 from apps.projects.access import require_facilitator
-from apps.projects.changes import changing
+from apps.projects.changes import changing_seat, mark_changed
 from apps.projects.models import Factor, Member, Seat, Topic
 from apps.projects.selectors import factors_of
 from apps.ratings.models import AgreedValue, Rating
@@ -53,10 +53,6 @@ class _Held(NamedTuple):
     id: int
     round_id: int
     said: _Said
-
-
-def _listed(ids: Iterable[int]) -> str:
-    return ", ".join(f"{pk:d}" for pk in ids) or "NULL"
 
 
 def require_seat(actor: Member) -> Seat:
@@ -106,7 +102,7 @@ class _Writer:
             (subject, factor): _Held(pk, round_id, _Said(*said))
             for batch in in_batches(labels)
             for subject, factor, pk, round_id, *said in fetch(
-                _HELD.format(_listed(factor.pk for factor in self.factors.values()), _listed(batch)), seat.pk
+                _HELD.format(listed(factor.pk for factor in self.factors.values()), listed(batch)), seat.pk
             )
         }
         self.seen: set[tuple[int, int]] = set()
@@ -138,6 +134,9 @@ class _Writer:
         now, new, replaced = timezone.now(), [], []
         afresh: dict[tuple[int, int], list[int]] = defaultdict(list)
         fresh_rounds = {found.pk for found in self.rounds.all if found.fresh}
+        if any(round_id in fresh_rounds for round_id, _ in self.changes.values()):
+            # A fresh rating retires other seats' older ones. Two seats doing so at once would wait for each other.
+            mark_changed(self.actor, recompute=False)
         for subject, (round_id, cells) in self.changes.items():
             for factor, said in cells:
                 held = self.held.get((subject, factor.pk))
@@ -179,7 +178,7 @@ class _Writer:
 def _save(actor: Member, seat: Seat, topic: str, entries: Sequence[Entry], *, repeats_count: bool) -> int:
     # Before the lock: a subject that is archived in between keeps the rating, as it does all its others.
     labels = KINDS[topic].labels(actor.project, {entry.subject_id for entry in entries})
-    with changing(actor):
+    with changing_seat(actor, seat):
         writer = _Writer(actor, seat, topic, labels)
         problems: dict[str, list[str]] = {}
         for index, entry in enumerate(entries):
