@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from statistics import median
+from statistics import mean, median
 
 import numpy as np
 import psycopg
@@ -61,6 +61,7 @@ def measure_growth() -> Iterator[Row]:
     def workbook(project: Seeded) -> float:
         return timed(lambda: export(project.facilitator, "aiag-vda.xlsx").file.close())
 
-    before, large, after = workbook(usual), workbook(largest), workbook(usual)
-    yield Ratio("XLSX export at 100,000 lines", beside, large, (before + after) / 2, at_most=12)
+    # The long one averages over the machine's slow and fast spells, so the short ones before and after it do too.
+    exports = [workbook(project) for project in [usual] * 3 + [largest] + [usual] * 3]
+    yield Ratio("XLSX export at 100,000 lines", beside, exports.pop(3), mean(exports), at_most=12)
     yield _worker_memory(largest, LARGEST, 2000)
