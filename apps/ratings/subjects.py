@@ -13,7 +13,9 @@ from apps.worksheets.fields import LABELS
 from apps.worksheets.models import Line
 from apps.worksheets.selectors import line_texts, lines_of
 
-_NAMES = "SELECT id, {} FROM {} WHERE id IN ({}) AND project_id = %s AND archived_at IS NULL"
+# "+ 0" keeps the planner off the project's index. It takes a project that is being imported for empty, and would read
+# all of its lines for each batch.
+_NAMES = "SELECT id, {} FROM {} WHERE id IN ({}) AND project_id + 0 = %s AND archived_at IS NULL"
 
 
 @dataclass(frozen=True)

@@ -18,9 +18,10 @@ from apps.ratings.selectors import RoundMap
 from apps.ratings.subjects import KINDS
 
 _MOST_PROBLEMS = 1000
+# The planner takes a project that is being imported for empty. Without the range, it reads all ratings for each batch.
 _HELD = """
     SELECT subject_id, factor_id, id, round_id, value, low, high, comment FROM ratings_rating
-    WHERE factor_id IN ({}) AND subject_id IN ({}) AND seat_id = %s AND counts
+    WHERE factor_id IN ({}) AND subject_id IN ({}) AND subject_id BETWEEN %s AND %s AND seat_id = %s AND counts
 """
 _CHANGE = "UPDATE ratings_rating SET value = %s, low = %s, high = %s, comment = %s, rated_at = %s WHERE id = %s"
 
@@ -98,11 +99,12 @@ class _Writer:
         self.factors = {factor.key: factor for factor in factors_of(actor.project, topic)}
         self.rounds = RoundMap(actor.project, topic)
         self.labels = labels
+        factor_ids = listed(factor.pk for factor in self.factors.values())
         self.held = {
             (subject, factor): _Held(pk, round_id, _Said(*said))
-            for batch in in_batches(labels)
+            for batch in in_batches(sorted(labels))
             for subject, factor, pk, round_id, *said in fetch(
-                _HELD.format(listed(factor.pk for factor in self.factors.values()), listed(batch)), seat.pk
+                _HELD.format(factor_ids, listed(batch)), batch[0], batch[-1], seat.pk
             )
         }
         self.seen: set[tuple[int, int]] = set()
