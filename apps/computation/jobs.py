@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 
 from apps.computation.models import Job, Part
 from apps.computation.signals import result_stored
-from apps.core.database import execute
+from apps.core.database import execute, insert_large
 from apps.core.queue import nudge
 
 logger = logging.getLogger(__name__)
@@ -108,7 +108,7 @@ def store(project_id: int, kind: str, outcome: Outcome) -> bool:
         job.save()
         job.parts.all().delete()
         for name, data in parts.items():
-            Part.objects.create(job=job, name=name, data=data)
+            insert_large(Part, job_id=job.pk, name=name, data=data)
         result_stored.send(Job, job=job, previous=previous)
     return True
 

@@ -7,6 +7,7 @@ from datetime import datetime
 from itertools import chain, islice
 from typing import Any, TypeVar
 
+import psycopg
 from django.db import connection, models, transaction
 
 Stored = TypeVar("Stored", bound=models.Model)
@@ -93,6 +94,17 @@ def bulk_insert(model: type[models.Model], names: Sequence[str], rows: Iterable[
                     copy.write_row(adapted(row))
         else:
             cursor.executemany(insert, map(adapted, chain(first, rows)))
+
+
+def insert_large(model: type[models.Model], **columns: int | str | bytes) -> None:
+    """One row that holds megabytes. For PostgreSQL, Django would write them into the SQL, in hexadecimal."""
+    if connection.vendor != "postgresql":
+        model._default_manager.create(**columns)
+        return
+    sql = f"INSERT INTO {model._meta.db_table} ({', '.join(columns)}) VALUES ({', '.join(['%s'] * len(columns))})"
+    connection.ensure_connection()
+    with connection.wrap_database_errors, psycopg.Cursor(connection.connection) as cursor:
+        cursor.execute(sql, list(columns.values()), prepare=False)
 
 
 def in_batches(ids: Iterable[int], size: int = 5000) -> Iterator[list[int]]:
