@@ -96,6 +96,12 @@ def test_experts_may_be_named_under_each_factor(names):
     assert (list(reading.seats), values(reading)) == (names.split("|"), [[8.5, 3, 4.5]])
 
 
+@pytest.mark.parametrize("dash", ["-", "---", "—"])
+def test_a_rule_of_dashes_under_the_header_names_no_experts(dash):
+    reading = read("Failure mode|S (A)|S (B)|O (A)|O (B)|D (A)|D (B)\n" + f"|{dash}" * 6 + "\nLeaks|8|9|3|3|4|5")
+    assert (list(reading.seats), values(reading)) == (["A", "B"], [[8.5, 3, 4.5]])
+
+
 def test_experts_in_rows_are_joined_by_line_and_weighed():
     reading = read(
         """

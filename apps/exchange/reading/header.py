@@ -150,7 +150,9 @@ class _Search:
             return False
         if len(labels) >= 2 and sum(label.known for label in labels.values()) * 2 > len(labels):
             return bool(subjects) or all(not label.unknown for label in labels.values())
-        # Experts' names, under each factor's.
+        # Experts' names, under each factor's. A rule of dashes repeats as well.
+        if not any(map(str.isalnum, "".join(names))):
+            return False
         return not said and len(names) >= 4 and len(set(names)) * 2 <= len(names) + 2
 
     def top(self, anchor: int) -> int:
