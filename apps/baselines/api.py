@@ -109,7 +109,7 @@ def _answer(baseline: Baseline, code: int = 200) -> Response:
 class Baselines(ProjectView):
     @extend_schema(parameters=[BaselineQuery], responses=BaselineSerializer(many=True))
     def get(self, request: Request) -> Response:
-        """Newest first."""
+        """List the baselines, newest first."""
         baselines = selectors.baselines_of(self.member)
         if status := validated(BaselineQuery, request.query_params).get("status"):
             baselines = baselines.filter(decision__status=None if status == Status.PENDING else status)
@@ -124,6 +124,7 @@ class Baselines(ProjectView):
 class BaselineDetail(ProjectView):
     @extend_schema(responses=BaselineSerializer)
     def get(self, request: Request, baseline_id: int) -> Response:
+        """Read a baseline."""
         return _answer(selectors.find_baseline(self.member, baseline_id))
 
 

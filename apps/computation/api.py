@@ -48,6 +48,7 @@ class RankingSettingsDetail(ProjectView):
 
     @extend_schema(request=RankingSettingsSerializer, parameters=[IF_MATCH], responses=RankingSettingsSerializer)
     def patch(self, request: Request) -> Response:
+        """Change how the project is ranked."""
         values = validated(RankingSettingsSerializer, request.data, partial=True)
         update_ranking_settings(actor=self.member, version=expected_version(request), **values)
         return self.get(request)

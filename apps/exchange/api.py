@@ -177,6 +177,7 @@ class Imports(ImportView):
 class ImportDetail(ImportView):
     @extend_schema(responses=ImportSerializer)
     def get(self, request: Request, import_id: int) -> Response:
+        """Read an import's progress and report."""
         return Response(ImportSerializer(get_object_or_404(jobs.imports_of(self.member), pk=import_id)).data)
 
     @extend_schema(responses={204: None})

@@ -72,11 +72,12 @@ class WebhookView(ProjectView):
 class Webhooks(WebhookView):
     @extend_schema(responses=WebhookSerializer(many=True))
     def get(self, request: Request) -> Response:
-        """For facilitators, like every route of webhooks."""
+        """List the webhooks. For facilitators, like every route of webhooks."""
         return self.paged(webhooks_of(self.member), WebhookSerializer)
 
     @extend_schema(request=WebhookSerializer, responses={201: WebhookWithSecretSerializer})
     def post(self, request: Request) -> Response:
+        """Add a webhook."""
         webhook = services.add_webhook(actor=self.member, **validated(WebhookSerializer, request.data))
         return self.answer_with_secret(webhook.pk, 201)
 
@@ -84,10 +85,12 @@ class Webhooks(WebhookView):
 class WebhookDetail(WebhookView):
     @extend_schema(responses=WebhookSerializer)
     def get(self, request: Request, webhook_id: int) -> Response:
+        """Read a webhook."""
         return self.answer(webhook_id)
 
     @extend_schema(request=WebhookSerializer, parameters=[IF_MATCH], responses=WebhookSerializer)
     def patch(self, request: Request, webhook_id: int) -> Response:
+        """Change a webhook."""
         values = validated(WebhookSerializer, request.data, partial=True)
         services.update_webhook(actor=self.member, webhook_id=webhook_id, version=expected_version(request), **values)
         return self.answer(webhook_id)
@@ -124,7 +127,7 @@ class ResendUndelivered(ProjectView):
 class Deliveries(ProjectView):
     @extend_schema(parameters=[DeliveryQuery], responses=DeliverySerializer(many=True))
     def get(self, request: Request, webhook_id: int) -> Response:
-        """Of the last 30 days, newest first."""
+        """List a webhook's deliveries of the last 30 days, newest first."""
         webhook = webhook_of(self.member, webhook_id)
         return self.paged(deliveries_of(webhook, **validated(DeliveryQuery, request.query_params)), DeliverySerializer)
 
@@ -132,6 +135,7 @@ class Deliveries(ProjectView):
 class DeliveryDetail(ProjectView):
     @extend_schema(responses=DeliverySerializer)
     def get(self, request: Request, webhook_id: int, delivery_id: int) -> Response:
+        """Read a delivery."""
         delivery = get_object_or_404(deliveries_of(webhook_of(self.member, webhook_id)), pk=delivery_id)
         return Response(DeliverySerializer(delivery).data)
 

@@ -86,13 +86,14 @@ class LineView(ProjectView):
 class Lines(LineView):
     @extend_schema(parameters=[LineQuery], responses=LineSerializer(many=True))
     def get(self, request: Request) -> Response:
-        """In worksheet order."""
+        """List the lines, in worksheet order."""
         query = validated(LineQuery, request.query_params)
         lines = selectors.lines_of(self.member.project, archived=query.pop("archived"))
         return self.paged(selectors.filter_lines(lines, **query), LineSerializer)
 
     @extend_schema(request=LineSerializer, responses={201: LineSerializer})
     def post(self, request: Request) -> Response:
+        """Add a line."""
         return self.answer(
             services.add_line(actor=self.member, **validated(LineSerializer, request.data)["texts"]), 201
         )
@@ -120,10 +121,12 @@ class LinesInBulk(ProjectView):
 class LineDetail(LineView):
     @extend_schema(responses=LineSerializer)
     def get(self, request: Request, line_id: int) -> Response:
+        """Read a line."""
         return self.answer(get_object_or_404(selectors.lines_of(self.member.project, archived=None), pk=line_id))
 
     @extend_schema(request=LineEditSerializer, parameters=[IF_MATCH], responses=LineSerializer)
     def patch(self, request: Request, line_id: int) -> Response:
+        """Change a line."""
         values = validated(LineEditSerializer, request.data, partial=True)
         values |= values.pop("texts", {})
         version = expected_version(request)
@@ -139,6 +142,7 @@ class LineDetail(LineView):
 class LineRestore(LineView):
     @extend_schema(request=None, responses=LineSerializer)
     def post(self, request: Request, line_id: int) -> Response:
+        """Bring an archived line back."""
         return self.answer(services.set_line_archived(actor=self.member, line_id=line_id, archived=False))
 
 

@@ -41,6 +41,11 @@ def test_every_route_is_in_the_schema():
     assert routes - {path.removeprefix("/api/v1/") for path in schema()["paths"]} == {"schema/", "docs/"}
 
 
+def test_no_operation_takes_its_summary_from_a_base_class():
+    summaries = [operation["summary"] for path in schema()["paths"].values() for operation in path.values()]
+    assert len(set(summaries)) == len(summaries)
+
+
 def test_every_edit_takes_if_match():
     edits = [operation for operation in operations() if operation.method in ("PUT", "PATCH", "DELETE")]
     assert {operation.name for operation in edits if not operation.takes("If-Match")} <= UNVERSIONED.keys()

@@ -93,7 +93,7 @@ def _filtered(request: Request, actions: Any, query: dict[str, Any]) -> Any:
 class AllActions(GenericAPIView[Any]):
     @extend_schema(parameters=[AnyActionQuery], responses=ActionSerializer(many=True), operation_id="all_actions_list")
     def get(self, request: Request) -> Response:
-        """Across your projects. Those still to do come first, by due date."""
+        """List the actions of all your projects. Those still to do come first, by due date."""
         memberships = reachable_memberships(request)
         context = {"members": {member.project_id: member for member in memberships}}
         actions = selectors.actions_across(memberships.filter(project__in=context["members"]))
@@ -115,7 +115,7 @@ class ActionView(ProjectView):
 class Actions(ActionView):
     @extend_schema(parameters=[ActionQuery], responses=ActionSerializer(many=True))
     def get(self, request: Request) -> Response:
-        """By number. An action on an archived line is left out until the line is restored."""
+        """List the actions, by number. An action on an archived line is left out until the line is restored."""
         query, project = validated(ActionQuery, request.query_params), self.member.project
         actions = selectors.actions_of(project)
         if "line" in query:
@@ -125,6 +125,7 @@ class Actions(ActionView):
 
     @extend_schema(request=NewActionSerializer, responses={201: ActionSerializer})
     def post(self, request: Request) -> Response:
+        """Add an action."""
         return self.answer(add_action(actor=self.member, **validated(NewActionSerializer, request.data)), 201)
 
 
@@ -133,11 +134,15 @@ class ActionDetail(ActionView):
 
     @extend_schema(responses=ActionSerializer)
     def get(self, request: Request, action_id: int) -> Response:
+        """Read an action."""
         return self.answer(self.find(action_id))
 
     @extend_schema(request=ActionEditSerializer, parameters=[IF_MATCH], responses=ActionSerializer)
     def patch(self, request: Request, action_id: int) -> Response:
-        """Its owner, in any role, may change `status`, `evidence`, `due` and `completed`. To drop it, cancel it."""
+        """Change an action.
+
+        Its owner, in any role, may change `status`, `evidence`, `due` and `completed`. To drop it, cancel it.
+        """
         selectors.require_say(self.member, self.find(action_id))
         values = validated(ActionEditSerializer, request.data, partial=True)
         version = expected_version(request)

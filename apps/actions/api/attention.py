@@ -90,18 +90,20 @@ class AttentionList(SightedView):
 class AttentionStatus(SightedView):
     @extend_schema(responses=AttentionStatusSerializer)
     def get(self, request: Request) -> Response:
+        """Tell whether the analysis is complete. 403 for an expert in a blind round."""
         return Response(AttentionStatusSerializer(attention(self.member.project)).data)
 
 
 class Rule(ProjectView):
     @extend_schema(responses=AttentionRuleSerializer)
     def get(self, request: Request) -> Response:
-        """A line is over the rule if it meets any condition that is set."""
+        """Read the attention rule. A line is over the rule if it meets any condition that is set."""
         rule = rule_of(self.member.project)
         return versioned(AttentionRuleSerializer(rule).data, rule.version)
 
     @extend_schema(request=AttentionRuleSerializer, parameters=[IF_MATCH], responses=AttentionRuleSerializer)
     def patch(self, request: Request) -> Response:
+        """Change the attention rule."""
         values = validated(AttentionRuleSerializer, request.data, partial=True)
         update_rule(actor=self.member, version=expected_version(request), **values)
         return self.get(request)
@@ -125,12 +127,14 @@ class Reasons(SightedView):
 class ReasonDetail(SightedView):
     @extend_schema(responses=NoActionReasonSerializer)
     def get(self, request: Request, line_id: int) -> Response:
+        """Read a line's reason for no action. 403 for an expert in a blind round."""
         found = get_object_or_404(reasons_of(self.member.project), line__pk=line_id)
         mark_lapsed(self.member.project, [found])
         return versioned(NoActionReasonSerializer(found).data, found.version)
 
     @extend_schema(request=NoActionReasonSerializer, parameters=[IF_MATCH], responses=NoActionReasonSerializer)
     def put(self, request: Request, line_id: int) -> Response:
+        """Record a line's reason for no action. 403 for an expert in a blind round."""
         get_object_or_404(lines_of(self.member.project), pk=line_id)
         reason = validated(NoActionReasonSerializer, request.data)["reason"]
         record_reason(actor=self.member, line_ids=[line_id], reason=reason, version=expected_version(request))
@@ -138,5 +142,6 @@ class ReasonDetail(SightedView):
 
     @extend_schema(parameters=[IF_MATCH], responses={204: None})
     def delete(self, request: Request, line_id: int) -> Response:
+        """Withdraw a line's reason for no action. 403 for an expert in a blind round."""
         withdraw_reason(actor=self.member, line_id=line_id, version=expected_version(request))
         return Response(status=204)

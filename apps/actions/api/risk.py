@@ -121,5 +121,5 @@ class RiskTotals(SightedView):
 class RiskOverTime(SightedView):
     @extend_schema(responses=RiskPointSerializer(many=True))
     def get(self, request: Request) -> Response:
-        """Oldest first. Each point holds until the next."""
+        """Read the project's risk over time, oldest first. Each point holds until the next."""
         return self.paged(self.member.project.risk_points.all(), RiskPointSerializer)

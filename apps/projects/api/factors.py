@@ -72,17 +72,19 @@ class Factors(ProjectView):
 class FactorDetail(ProjectView):
     @extend_schema(responses=FactorSerializer)
     def get(self, request: Request, factor_id: int) -> Response:
+        """Read a factor."""
         return _answer(get_object_or_404(self.member.project.factors, pk=factor_id, archived_at=None))
 
     @extend_schema(request=FactorEditSerializer, parameters=[IF_MATCH], responses=FactorSerializer)
     def patch(self, request: Request, factor_id: int) -> Response:
+        """Change a factor or its scale."""
         values = _with_scale(validated(FactorEditSerializer, request.data, partial=True))
         version = expected_version(request)
         return _answer(factors.update_factor(actor=self.member, factor_id=factor_id, version=version, **values))
 
     @extend_schema(parameters=[IF_MATCH], responses={204: None})
     def delete(self, request: Request, factor_id: int) -> Response:
-        """Its ratings are kept. Adding a factor with the same key brings them back."""
+        """Remove a factor. Its ratings are kept. Adding a factor with the same key brings them back."""
         factors.remove_factor(actor=self.member, factor_id=factor_id, version=expected_version(request))
         return Response(status=204)
 

@@ -58,6 +58,7 @@ def _seat(seat: Seat, code: int = 200) -> Response:
 class Members(ProjectView):
     @extend_schema(responses=MemberSerializer(many=True))
     def get(self, request: Request) -> Response:
+        """List the members."""
         return self.paged(self.member.project.members.select_related("user"), MemberSerializer)
 
     @extend_schema(request=MemberSerializer, responses={201: MemberSerializer})
@@ -72,16 +73,18 @@ class Members(ProjectView):
 class MemberDetail(ProjectView):
     @extend_schema(responses=MemberSerializer)
     def get(self, request: Request, member_id: int) -> Response:
+        """Read a member."""
         return _member(get_object_or_404(self.member.project.members, pk=member_id))
 
     @extend_schema(request=RoleSerializer, parameters=[IF_MATCH], responses=MemberSerializer)
     def patch(self, request: Request, member_id: int) -> Response:
+        """Change a member's role."""
         role, version = validated(RoleSerializer, request.data)["role"], expected_version(request)
         return _member(members.change_role(actor=self.member, member_id=member_id, role=role, version=version))
 
     @extend_schema(parameters=[IF_MATCH], responses={204: None})
     def delete(self, request: Request, member_id: int) -> Response:
-        """Ends their access at once. Their seat and its ratings stay."""
+        """Remove a member. Ends their access at once. Their seat and its ratings stay."""
         members.remove_member(actor=self.member, member_id=member_id, version=expected_version(request))
         return Response(status=204)
 
@@ -89,6 +92,7 @@ class MemberDetail(ProjectView):
 class Seats(ProjectView):
     @extend_schema(responses=SeatSerializer(many=True))
     def get(self, request: Request) -> Response:
+        """List the panel's seats."""
         return self.paged(self.member.project.seats.all(), SeatSerializer)
 
     @extend_schema(request=SeatSerializer, responses={201: SeatSerializer})
@@ -100,11 +104,12 @@ class Seats(ProjectView):
 class SeatDetail(ProjectView):
     @extend_schema(responses=SeatSerializer)
     def get(self, request: Request, seat_id: int) -> Response:
+        """Read a seat."""
         return _seat(get_object_or_404(self.member.project.seats, pk=seat_id))
 
     @extend_schema(request=SeatSerializer, parameters=[IF_MATCH], responses=SeatSerializer)
     def patch(self, request: Request, seat_id: int) -> Response:
-        """A weight of 0 keeps the seat's ratings out of the results."""
+        """Change a seat. A weight of 0 keeps the seat's ratings out of the results."""
         values = validated(SeatSerializer, request.data, partial=True)
         return _seat(seats.update_seat(actor=self.member, seat_id=seat_id, version=expected_version(request), **values))
 
@@ -112,7 +117,7 @@ class SeatDetail(ProjectView):
 class Invitations(ProjectView):
     @extend_schema(responses=InvitationSerializer(many=True))
     def get(self, request: Request) -> Response:
-        """Those that can still be used."""
+        """List the invitations that can still be used."""
         require_facilitator(self.member)
         return self.paged(invitations.open_invitations().filter(project=self.member.project), InvitationSerializer)
 
@@ -126,5 +131,6 @@ class Invitations(ProjectView):
 class InvitationDetail(ProjectView):
     @extend_schema(responses={204: None})
     def delete(self, request: Request, invitation_id: int) -> Response:
+        """Revoke an invitation."""
         invitations.withdraw_invitation(actor=self.member, invitation_id=invitation_id)
         return Response(status=204)

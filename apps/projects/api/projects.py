@@ -67,10 +67,12 @@ class Projects(GenericAPIView[Any]):
 class ProjectDetail(ProjectView):
     @extend_schema(responses=ProjectSerializer)
     def get(self, request: Request) -> Response:
+        """Read the project."""
         return _answer(self.member)
 
     @extend_schema(request=ProjectEditSerializer, parameters=[IF_MATCH], responses=ProjectSerializer)
     def patch(self, request: Request) -> Response:
+        """Change the project."""
         values = validated(ProjectEditSerializer, request.data, partial=True)
         update_project(actor=self.member, version=expected_version(request), **values)
         return _answer(self.member)

@@ -49,6 +49,7 @@ def _answer(found: Round, code: int = 200) -> Response:
 class Rounds(ProjectView):
     @extend_schema(parameters=[TopicQuery], responses=RoundSerializer(many=True))
     def get(self, request: Request) -> Response:
+        """List the rounds."""
         return self.paged(self.member.project.rounds.filter(topic=topic_of(request)), RoundSerializer)
 
     @extend_schema(request=RoundSerializer, responses={201: RoundSerializer})
@@ -60,10 +61,12 @@ class Rounds(ProjectView):
 class RoundDetail(ProjectView):
     @extend_schema(responses=RoundSerializer)
     def get(self, request: Request, round_id: int) -> Response:
+        """Read a round."""
         return _answer(get_object_or_404(self.member.project.rounds, pk=round_id))
 
     @extend_schema(request=RoundEditSerializer, parameters=[IF_MATCH], responses=RoundSerializer)
     def patch(self, request: Request, round_id: int) -> Response:
+        """Change or close a round."""
         values, version = validated(RoundEditSerializer, request.data), expected_version(request)
         return _answer(rounds.update_round(actor=self.member, round_id=round_id, version=version, **values))
 

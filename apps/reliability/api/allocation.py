@@ -106,11 +106,12 @@ class AllocationDetail(ProjectView):
 
     @extend_schema(responses=AllocationSerializer)
     def get(self, request: Request) -> Response:
+        """Read the allocation's goal and settings."""
         return self.answer(allocation_of(self.member.project))
 
     @extend_schema(request=AllocationSerializer, parameters=[IF_MATCH], responses=AllocationSerializer)
     def patch(self, request: Request) -> Response:
-        """The first change must give both `reliability` and `hours`."""
+        """Change the allocation's goal and settings. The first change must give both `reliability` and `hours`."""
         values = validated(AllocationSerializer, request.data, partial=True)
         return self.answer(services.update_allocation(actor=self.member, version=expected_version(request), **values))
 
@@ -118,7 +119,10 @@ class AllocationDetail(ProjectView):
 class Results(ProjectView):
     @extend_schema(parameters=[SharesQuery], responses=SharesSerializer)
     def get(self, request: Request) -> Response:
-        """From the ratings as they are now. 403 for an expert in a blind round; 400 names what the method lacks."""
+        """Read each subsystem's share.
+
+        From the ratings as they are now. 403 for an expert in a blind round; 400 names what the method lacks.
+        """
         state, query = shares(self.member), validated(SharesQuery, request.query_params)
         method, alpha = query.get("method", state.settings.method), query.get("alpha", state.settings.alpha)
         return Response(_heading(state, method, alpha) | {"results": state.results(method, alpha)})
@@ -157,26 +161,33 @@ def _answer(subsystem: Subsystem, code: int = 200) -> Response:
 class Subsystems(ProjectView):
     @extend_schema(responses=SubsystemSerializer(many=True))
     def get(self, request: Request) -> Response:
+        """List the subsystems."""
         return self.paged(subsystems_in(self.member.project), SubsystemSerializer)
 
     @extend_schema(request=SubsystemSerializer, responses={201: SubsystemSerializer})
     def post(self, request: Request) -> Response:
-        """The first brings the four usual factors and opens a blind round. Rate at `ratings/?topic=allocation`."""
+        """Add a subsystem.
+
+        The first brings the four usual factors and opens a blind round. Rate at `ratings/?topic=allocation`.
+        """
         return _answer(services.add_subsystem(actor=self.member, **validated(SubsystemSerializer, request.data)), 201)
 
 
 class SubsystemDetail(ProjectView):
     @extend_schema(responses=SubsystemSerializer)
     def get(self, request: Request, subsystem_id: int) -> Response:
+        """Read a subsystem."""
         return _answer(get_object_or_404(subsystems_in(self.member.project), pk=subsystem_id))
 
     @extend_schema(request=SubsystemSerializer, parameters=[IF_MATCH], responses=SubsystemSerializer)
     def patch(self, request: Request, subsystem_id: int) -> Response:
+        """Change a subsystem."""
         values = validated(SubsystemSerializer, request.data, partial=True) | {"version": expected_version(request)}
         return _answer(services.update_subsystem(actor=self.member, subsystem_id=subsystem_id, **values))
 
     @extend_schema(parameters=[IF_MATCH], responses={204: None})
     def delete(self, request: Request, subsystem_id: int) -> Response:
+        """Remove a subsystem."""
         services.remove_subsystem(actor=self.member, subsystem_id=subsystem_id, version=expected_version(request))
         return Response(status=204)
 

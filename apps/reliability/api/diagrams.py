@@ -47,11 +47,13 @@ class DiagramView(ProjectView):
 class Diagrams(DiagramView):
     @extend_schema(responses=shapes.DiagramSummarySerializer(many=True))
     def get(self, request: Request) -> Response:
+        """List the block diagrams."""
         rows = diagrams_in(self.member.project).defer("document", "line_ids")
         return self.paged(rows, shapes.DiagramSummarySerializer)
 
     @extend_schema(request=shapes.DiagramEditSerializer, responses={201: shapes.DiagramSerializer})
     def post(self, request: Request) -> Response:
+        """Add a block diagram."""
         values = validated(shapes.DiagramEditSerializer, request.data)
         return self.answer(services.add_diagram(actor=self.member, **values), 201)
 
@@ -59,18 +61,19 @@ class Diagrams(DiagramView):
 class DiagramDetail(DiagramView):
     @extend_schema(responses=shapes.DiagramSerializer)
     def get(self, request: Request, diagram_id: int) -> Response:
-        """`document` is what `riskpanel importance` reads."""
+        """Read a block diagram. `document` is what `riskpanel importance` reads."""
         return self.answer(get_diagram(self.member.project, diagram_id))
 
     @extend_schema(request=shapes.DiagramEditSerializer, parameters=[IF_MATCH], responses=shapes.DiagramSerializer)
     def patch(self, request: Request, diagram_id: int) -> Response:
-        """A `document` replaces the whole of the present one."""
+        """Change a block diagram. A `document` replaces the whole of the present one."""
         values = validated(shapes.DiagramEditSerializer, request.data, partial=True)
         version = expected_version(request)
         return self.answer(services.update_diagram(actor=self.member, diagram_id=diagram_id, version=version, **values))
 
     @extend_schema(parameters=[IF_MATCH], responses={204: None})
     def delete(self, request: Request, diagram_id: int) -> Response:
+        """Remove a block diagram."""
         services.remove_diagram(actor=self.member, diagram_id=diagram_id, version=expected_version(request))
         return Response(status=204)
 
@@ -87,7 +90,7 @@ class Units(DiagramView):
 
     @extend_schema(parameters=[shapes.UnitQuery], responses=shapes.RankedUnitSerializer(many=True))
     def get(self, request: Request, diagram_id: int) -> Response:
-        """By influence, highest first."""
+        """List a diagram's units by influence, highest first."""
         search = validated(shapes.UnitQuery, request.query_params)["search"]
         found = checked(self.member.project, get_diagram(self.member.project, diagram_id))
         ranked: Any = ranked_units(found, search) if found else []

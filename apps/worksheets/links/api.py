@@ -1,7 +1,7 @@
 from typing import Any
 
 from django.shortcuts import get_object_or_404
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import serializers, status
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -82,11 +82,18 @@ class LinkDetail(_LinkView):
 
 
 @extend_schema(tags=["links"])
-class LinkEnds(ProjectView):
+class LinkCauses(ProjectView):
     kind = "cause"
 
-    @extend_schema(summary="List what a link can join", parameters=[EndQuery], responses=LinkEndSerializer(many=True))
+    @extend_schema(
+        summary="List the causes that a link can join", parameters=[EndQuery], responses=LinkEndSerializer(many=True)
+    )
     def get(self, request: Request) -> Response:
         search = validated(EndQuery, request.query_params)["search"]
         page = self.paginate_queryset(matching_ends(self.member.project, self.kind, search)) or []
         return self.get_paginated_response(LinkEndSerializer(as_ends(page), many=True).data)
+
+
+@extend_schema_view(get=extend_schema(summary="List the failure modes that a link can join"))
+class LinkModes(LinkCauses):
+    kind = "mode"

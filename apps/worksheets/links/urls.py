@@ -7,6 +7,6 @@ IN = "projects/<int:project_id>/links/"
 api_urlpatterns = [
     path(IN, api.Links.as_view(), name="links"),
     path(IN + "<int:link_id>/", api.LinkDetail.as_view(), name="link"),
-    path(IN + "causes/", api.LinkEnds.as_view(kind="cause"), name="link-causes"),
-    path(IN + "modes/", api.LinkEnds.as_view(kind="mode"), name="link-modes"),
+    path(IN + "causes/", api.LinkCauses.as_view(), name="link-causes"),
+    path(IN + "modes/", api.LinkModes.as_view(), name="link-modes"),
 ]

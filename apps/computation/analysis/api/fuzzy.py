@@ -64,13 +64,16 @@ class FuzzySystem(ProjectView):
         return _system(self.member.project.ranking_settings)
 
     @extend_schema(
-        summary="Replace them", request=FuzzySystemSerializer, responses=FuzzySystemSerializer, parameters=[IF_MATCH]
+        summary="Replace fuzzy RPN's membership functions and rules",
+        request=FuzzySystemSerializer,
+        responses=FuzzySystemSerializer,
+        parameters=[IF_MATCH],
     )
     def put(self, request: Request) -> Response:
         system = validated(FuzzySystemSerializer, request.data)
         return _system(set_fuzzy_system(actor=self.member, system=system, version=expected_version(request)))
 
-    @extend_schema(summary="Go back to the built-in ones", responses={204: None}, parameters=[IF_MATCH])
+    @extend_schema(summary="Go back to the built-in fuzzy system", responses={204: None}, parameters=[IF_MATCH])
     def delete(self, request: Request) -> Response:
         set_fuzzy_system(actor=self.member, system=None, version=expected_version(request))
         return Response(status=204)
