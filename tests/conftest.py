@@ -19,9 +19,6 @@ ON_SERVERS = bool(os.environ.get("DATABASE_URL", "").startswith("postgres") and 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
     """Worker tests belong to the run on PostgreSQL and Redis. The SQLite run has the embedded worker's tests."""
-    for item in items:
-        if {"db", "transactional_db"} & set(item.fixturenames) or item.get_closest_marker("django_db"):
-            item.add_marker("database")
     if not ON_SERVERS:
         left_out = [item for item in items if item.get_closest_marker("worker")]
         config.hook.pytest_deselected(items=left_out)
