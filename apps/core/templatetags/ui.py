@@ -1,6 +1,7 @@
 """Tags and filters that every template has."""
 
 import json
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from django import template
@@ -10,7 +11,7 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from lucide.templatetags.lucide import lucide
 
-from apps.core.output import half_up
+from apps.core import figures
 
 register = template.Library()
 
@@ -47,8 +48,34 @@ def chart(spec: dict[str, Any], label: str) -> str:
 
 @register.filter
 def number(value: float | None, places: int = 2) -> str:
-    """To that many places, without trailing zeros; a dash for none."""
-    if value is None or isinstance(value, str):
-        return "–"
-    text = f"{value if isinstance(value, int) else half_up(value, places):,.{places}f}"
-    return text.rstrip("0").rstrip(".") if "." in text else text
+    """A computed figure, without trailing zeros; a dash for none."""
+    return "–" if value is None or isinstance(value, str) else figures.number(value, places)
+
+
+@register.filter
+def fixed(value: float | None, places: int) -> str:
+    """A computed figure, with trailing zeros. Use it in place of `floatformat`, which rounds 0.996 to 1.00."""
+    return "–" if value is None or isinstance(value, str) else figures.fixed(value, places)
+
+
+@register.filter
+def exact(value: float | None) -> str:
+    """A number that somebody gave, with all its digits."""
+    return "–" if value is None or isinstance(value, str) else figures.exact(value)
+
+
+@register.filter
+def percent(share: float | None, places: int = 0) -> str:
+    return "–" if share is None or isinstance(share, str) else figures.percent(share, places)
+
+
+@register.filter
+def score_places(rows: Iterable[Mapping[str, Any]], places: int) -> int:
+    """How many places a table needs so that its rows' different scores look different."""
+    return figures.places_apart((row["score"] for row in rows), places)
+
+
+@register.simple_tag
+def places_apart(*values: float | str | None, places: int) -> int:
+    """As `score_places`, for a few figures that stand side by side."""
+    return figures.places_apart((value for value in values if not isinstance(value, str)), places)
