@@ -9,6 +9,7 @@ from apps.computation.engines.arrays import Bools, Floats, Ints, Ranks
 from apps.computation.engines.method import Method, Pooled
 from apps.computation.engines.ranking import Ranking
 from apps.core.errors import invalid
+from apps.core.figures import exact
 
 # As stored, whatever the engines come to call them.
 PRIORITIES = "LMH"
@@ -150,7 +151,7 @@ class Results:
         if not (held := self.methods.get(name)):
             raise invalid("method", f"No ranking by {name} was stored. Choose one of {', '.join(self.methods)}.")
         if held.has_alpha and alpha is not None and abs(alpha - self.alpha) > 1e-12:
-            raise invalid("alpha", f"No ranking at α = {alpha:g} was stored, only at α = {self.alpha:g}.")
+            raise invalid("alpha", f"No ranking at α = {exact(alpha)} was stored, only at α = {exact(self.alpha)}.")
         if held.by_cause and operator and operator != self.operator:
             raise invalid("operator", f"No ranking with {operator} was stored, only with {self.operator}.")
         described = Method(

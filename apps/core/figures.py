@@ -26,15 +26,25 @@ def _clear_of(limits: Iterable[float], value: float, places: int) -> int:
     )
 
 
-def fixed(value: float, places: int, limits: Iterable[float] = ()) -> str:
-    """To that many places, or to more where the figure would seem to reach a limit that it misses.
+def _places_for(value: float, places: int, limits: Iterable[float] = ()) -> int:
+    """Unless `places` is 0, whole numbers and halves always count as limits.
 
-    Unless `places` is 0, whole numbers and halves always count as limits. A pooled severity of 8.496 is not severe
-    and 8.5 is, a weight of 0.0004 counts and 0 does not, and an agreement of 0.996 is not the full agreement of 1.
+    A pooled severity of 8.496 is not severe and 8.5 is, a weight of 0.0004 counts and 0 does not, and an agreement
+    of 0.996 is not the full agreement of 1.
     """
+    return _clear_of([*limits, round(value * 2) / 2] if places else limits, value, places)
+
+
+def rounded(value: float, places: int) -> float:
+    """The number that `fixed` shows, for a caller that writes it out in its own way."""
+    return half_up(value, _places_for(value, places))
+
+
+def fixed(value: float, places: int, limits: Iterable[float] = ()) -> str:
+    """To that many places, or to more where the figure would seem to reach a limit that it misses."""
     if not math.isfinite(value):
         return str(value)
-    places = _clear_of([*limits, round(value * 2) / 2] if places else limits, value, places)
+    places = _places_for(value, places, limits)
     return f"{half_up(value, places) + 0:,.{places}f}"
 
 
@@ -70,6 +80,6 @@ def towards(value: float, goal: float, places: int, *, strictly: bool = False) -
     direction = 1 if goal > value else -1
     start = direction * value + (NOISE if strictly else -NOISE)
     for more in range(places, 10):
-        if (rounded := math.ceil(start * 10**more) / 10**more) <= direction * goal:
-            return direction * rounded + 0.0
+        if (end := math.ceil(start * 10**more) / 10**more) <= direction * goal:
+            return direction * end + 0.0
     return goal

@@ -31,11 +31,11 @@ def to_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     return text.getvalue()
 
 
-def to_table(header: Sequence[str], rows: Sequence[Sequence[Any]], widest: int = 40) -> str:
+def to_table(header: Sequence[str], rows: Sequence[Sequence[Any]], widest: int = 40, digits: int = 6) -> str:
     """Aligned columns: numbers to the right, and text on one line with nothing that a terminal would act on."""
 
     def shown(cell: Any) -> str:
-        text = "" if cell is None else f"{cell:.6g}" if isinstance(cell, float) else str(cell)
+        text = "" if cell is None else f"{cell:.{digits}g}" if isinstance(cell, float) else str(cell)
         text = "".join(character if character.isprintable() else " " for character in text)
         return text if len(text) <= widest else text[: widest - 1] + "…"
 

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from apps.core.figures import exact
+
 Triangle = tuple[float, float, float]
 
 
@@ -75,18 +77,17 @@ class Scale:
         """The value of a number or of a level's label. Raises ValueError, saying what would do."""
         if isinstance(rating, str) and _folded(rating) in self._by_label:
             return self._by_label[_folded(rating)]
-        ends = f"{self.lowest:g} to {self.highest:g}"
+        ends = f"{exact(self.lowest)} to {exact(self.highest)}"
         try:
             value = float(rating)
         except (ValueError, OverflowError):
             raise ValueError(f"“{str(rating)[:40]}” is neither a number from {ends} nor a level's label.") from None
         if not self.lowest <= value <= self.highest:
-            raise ValueError(f"{value:g} is off the scale, which runs from {ends}.")
+            raise ValueError(f"{exact(value)} is off the scale, which runs from {ends}.")
         return value
 
     def check_range(self, low: float, value: float, high: float) -> None:
         """A range may start at 0, as the built-in triangles do. Raises ValueError."""
         if not (math.isfinite(low) and 0 <= low <= value <= high <= self.highest):
-            raise ValueError(
-                f"The range ({low:g}, {value:g}, {high:g}) must be in order, and between 0 and {self.highest:g}."
-            )
+            given = ", ".join(map(exact, (low, value, high)))
+            raise ValueError(f"The range ({given}) must be in order, and between 0 and {exact(self.highest)}.")

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from apps.core.figures import exact
 from apps.reliability.edits import Path, units_in, write_path
 from apps.reliability.formats.diagram import CheckedDiagram, Json, Part, kind_of, parts_of
 from apps.reliability.formats.numbers import small
@@ -55,7 +56,7 @@ def _cut(text: str, letters: int) -> str:
 def title_of(part: Part) -> str:
     if isinstance(part, str):
         return part
-    kind = f"{part['k']:g} of {len(part['of']):,}" if "k" in part else kind_of(part).capitalize()
+    kind = f"{exact(part['k'])} of {len(part['of']):,}" if "k" in part else kind_of(part).capitalize()
     return f"{part['name']} · {kind}" if part.get("name") else kind
 
 
@@ -144,7 +145,7 @@ class Drawing:
         if kind == "series":
             _in_rows(shape, inside)
         else:
-            shape.detail = f"{block['k']:g}/{len(parts)}" if kind == "of" else ""
+            shape.detail = f"{exact(block['k'])}/{len(parts)}" if kind == "of" else ""
             _in_branches(shape)
         return shape
 

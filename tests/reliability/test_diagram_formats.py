@@ -120,3 +120,9 @@ def test_a_tiny_failure_is_never_shown_as_none():
         "0.9999999877",
         "0.950000",
     ]
+
+
+def test_a_reliability_is_rounded_neither_to_nothing_nor_to_a_goal_that_it_misses():
+    assert [complement(value) for value in (0.00004, 1 - 2e-7)] == ["0.9999600", "2.00e-7"]
+    assert [complement(value, 0.95) for value in (0.05, 0.0500002, 0.0499998)] == ["0.950000", "0.9499998", "0.9500002"]
+    assert small(0.99996) == "0.99996"

@@ -65,8 +65,9 @@ def exact(value: float | None) -> str:
 
 
 @register.filter
-def percent(share: float | None, places: int = 0) -> str:
-    return "–" if share is None or isinstance(share, str) else figures.percent(share, places)
+def percentage(value: float) -> str:
+    """A figure from 0 to 100, to one place. It is never rounded to all or nothing."""
+    return figures.percent(value / 100, 1)
 
 
 @register.filter

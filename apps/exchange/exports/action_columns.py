@@ -8,7 +8,7 @@ from typing import Any
 
 from apps.actions.selectors.records import ON_CAUSE, sheet_rows
 from apps.baselines.content import Content
-from apps.core.output import half_up
+from apps.core.figures import exact, rounded
 from apps.exchange.exports.columns import factor_heading, marked_priority, rating_style
 from apps.exchange.exports.table import Cell, Column
 from apps.exchange.reading.roles import Role
@@ -49,7 +49,7 @@ def action_rows(content: Content) -> dict[int, list[ActionRow]]:
 
 def values_text(values: dict[str, float | None]) -> str:
     """ "S 8, O 4.5, D 3" """
-    return ", ".join(f"{key} {half_up(value, 2):g}" for key, value in values.items() if value is not None)
+    return ", ".join(f"{key} {exact(rounded(value, 2))}" for key, value in values.items() if value is not None)
 
 
 def _text(role: str, heading: str, width: float) -> Column:

@@ -7,6 +7,7 @@ from django.utils.formats import date_format
 
 from apps.baselines.content import Content, Stamp
 from apps.computation.engines.ranking import Ranking
+from apps.core.figures import exact
 
 
 def moment(when: datetime) -> str:
@@ -34,7 +35,7 @@ def decision(stamp: Stamp | None) -> str:
 
 
 def method_text(ranking: Ranking) -> str:
-    return ranking.method.title + (f", α = {ranking.alpha:g}" if ranking.method.has_alpha else "")
+    return ranking.method.title + (f", α = {exact(ranking.alpha)}" if ranking.method.has_alpha else "")
 
 
 def open_rounds(content: Content) -> str:

@@ -5,6 +5,7 @@ from itertools import zip_longest
 from typing import IO
 
 from apps.baselines.content import Content
+from apps.core.figures import exact
 from apps.core.tables import column_letter
 from apps.exchange.exports import provenance
 from apps.exchange.exports.columns import text_column
@@ -38,7 +39,7 @@ def _choices(scale: Scale) -> list[Value]:
         except ValueError:
             return False
 
-    worded = [text for level in scale.levels if reads_back(text := f"{level.value:g} – {level.label}", level)]
+    worded = [text for level in scale.levels if reads_back(text := f"{exact(level.value)} – {level.label}", level)]
     return [*worded, *scale.values]
 
 

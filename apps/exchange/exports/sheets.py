@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from apps.baselines.content import Content
+from apps.core.figures import exact
 from apps.exchange.exports import columns, provenance
 from apps.exchange.exports.table import Cell, Column, Marked, Table
 
@@ -47,7 +48,7 @@ def seat_sheets(content: Content) -> list[Table]:
             f"Ratings of {content.seats[seat].name}",
             naming + columns.seat_columns(content, seat),
             lines.tolist(),
-            facts=[("Weight", f"{content.seats[seat].weight:g}")],
+            facts=[("Weight", exact(content.seats[seat].weight))],
             note="Three numbers are a range: lowest, most likely, highest." if said.ranges else "",
         )
         for seat, said in content.ratings.items()

@@ -8,6 +8,7 @@ from pathlib import Path
 from django.core.exceptions import ValidationError
 
 from apps.computation.engines.method import DEFAULT_ALPHA
+from apps.core.figures import exact
 from apps.core.output import to_csv, to_table
 from apps.core.tables import read_file
 from apps.reliability.engines.allocation import DEFAULT_METHOD, METHODS, Goal, allocate
@@ -48,7 +49,7 @@ def run(arguments: Namespace) -> None:
     elif arguments.format == "csv":
         sys.stdout.write(to_csv(COLUMNS, rows))
     else:
-        at = "" if alpha is None else f" at α = {alpha:g}"
+        at = "" if alpha is None else f" at α = {exact(alpha)}"
         on = f", on {', '.join(quoted(factor) for factor in factors)}" if factors else ""
         print(f"{method.title}{at}{on}\nSystem failure rate: {goal.failure_rate:.6g} per hour\n")
         shown = [[*row[:3], complement(1 - row[3])] for row in rows]

@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from apps.core import limits
+from apps.core.figures import exact
 from apps.core.output import to_csv, to_table
 from apps.reliability.formats.diagram import VERTICES, Json, check, quoted, read_json
 
@@ -50,5 +51,5 @@ def _systems(answer: Json) -> str:
         rows.append([f"Doubling {', '.join(what_if['doubled'])}", *what_if["system_failure"]])
     for place, step in enumerate(answer.get("best_to_double", []), 1):
         rows.append([f"Best {place}: double {step['unit']}", *step["system_failure"]])
-    heights = f"Membership {answer['membership']:g}, upper membership {answer['upper_membership']:g}"
+    heights = f"Membership {exact(answer['membership'])}, upper membership {exact(answer['upper_membership'])}"
     return f"{to_table(('System failure', *VERTICES), rows)}\n{heights}"

@@ -8,6 +8,7 @@ from django.core.exceptions import ValidationError
 from apps.computation.engines.arrays import Floats
 from apps.computation.engines.pooling import weighted_mean
 from apps.core import limits
+from apps.core.figures import exact
 from apps.core.tables import column_letter, parse_number
 from apps.reliability.engines.allocation import Subsystems, input_problem, rate_of
 from apps.reliability.formats.diagram import quoted
@@ -137,7 +138,7 @@ def _factor_columns(table: Table, header: int) -> list[int]:
 def _rating(table: Table, row: int, column: int) -> float:
     value = table.number(row, column)
     if value is not None and not 1 <= value <= 10:
-        table.report(row, column, f"{quoted(table.titles[column])} is rated from 1 to 10, not {value:g}.")
+        table.report(row, column, f"{quoted(table.titles[column])} is rated from 1 to 10, not {exact(value)}.")
     return np.nan if value is None else value
 
 

@@ -6,9 +6,9 @@ from django.core.exceptions import ValidationError
 
 from apps.core import limits
 from apps.core.errors import invalid
+from apps.core.figures import exact
 from apps.core.tables import parse_number
 from apps.reliability.formats.diagram import MOST_TO_DOUBLE, Json, quoted, read_json
-from apps.reliability.formats.numbers import exact
 from apps.reliability.forms.tables import TableForm
 
 Choices = list[tuple[str, str]]

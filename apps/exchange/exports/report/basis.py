@@ -2,6 +2,7 @@
 
 from apps.baselines.content import Content
 from apps.computation.engines.ranking import Ranking
+from apps.core.figures import exact, fixed
 from apps.exchange.exports import provenance
 from apps.exchange.exports.columns import has_whole_panel, results_of
 from apps.exchange.exports.report import blocks
@@ -11,14 +12,14 @@ from apps.exchange.exports.report.blocks import Block, counted
 def method(content: Content, ranking: Ranking) -> list[Block]:
     settings, chosen = content.settings, ranking.method
     scales = [
-        f"{factor.name} ({factor.key}), {factor.scale.lowest:g} to {factor.scale.highest:g}"
+        f"{factor.name} ({factor.key}), {exact(factor.scale.lowest)} to {exact(factor.scale.highest)}"
         for factor in content.factors
     ]
     agreed = f" The team replaced {counted(len(content.agreed), 'mean')} by agreement." if content.agreed else ""
     system = "The project's own" if settings.fuzzy_system else "Built in"
     pairs = [
         ("Method", f"{chosen.title}. {chosen.explanation}"),
-        ("α", f"{ranking.alpha:g}" if chosen.has_alpha else ""),
+        ("α", exact(ranking.alpha) if chosen.has_alpha else ""),
         ("Operator", settings.operator.replace("-", " ").capitalize() if chosen.by_cause else ""),
         ("Links", f"{len(content.links):,} between causes and failure modes" if chosen.by_cause else ""),
         ("Fuzzy rules", system if chosen.name == "fuzzy-rpn" else ""),
@@ -34,11 +35,11 @@ def panel(content: Content) -> list[Block]:
     # Beside the list of ratings, the counts would tell whose are those that stand alone.
     shown = 2 if content.project.anonymous or not has_whole_panel(content) else 3
     seats = (
-        [seat.name, f"{seat.weight:g}" if seat.weight else "Not counted", f"{seat.rated or 0:,} of {cells:,}"][:shown]
+        [seat.name, exact(seat.weight) if seat.weight else "Not counted", f"{seat.rated or 0:,} of {cells:,}"][:shown]
         for seat in content.seats
     )
     alphas = zip(content.factors, firmness.agreement if firmness else (), strict=False)
-    agreement = ", ".join(f"{factor.name} {alpha:.2f}" for factor, alpha in alphas if alpha is not None)
+    agreement = ", ".join(f"{factor.name} {fixed(alpha, 2)}" for factor, alpha in alphas if alpha is not None)
     blind, rounds = sum(found.blind for found in content.rounds), len(content.rounds)
     pairs = [
         ("Agreement", agreement and f"{agreement}. Krippendorff's ordinal alpha: 1 is full agreement, 0 is chance."),

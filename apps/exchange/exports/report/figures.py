@@ -4,6 +4,7 @@ from apps.baselines.content import Content
 from apps.computation import charts
 from apps.computation.engines.ranking import Ranking
 from apps.core.charts import Spec, to_svg
+from apps.core.figures import exact
 from apps.exchange.exports.columns import results_of
 from apps.exchange.exports.report import blocks
 from apps.exchange.exports.report.blocks import Block, clip
@@ -34,5 +35,5 @@ def section(content: Content, ranking: Ranking) -> list[Block]:
         count, alpha = min(content.settings.top_k + 1, charts.MOST_PATHS), ranking.alpha
         names, lowest = _names(content, across.lines[:count]), 0.5 if alpha >= 0.5 else 0
         paths = charts.rank_paths(names, across.ranks[:, :count], alpha, lowest, across.alphas)
-        drawn.append(("Rank against α", f"The dotted upright is this report's α, {alpha:g}.", _drawn(paths)))
+        drawn.append(("Rank against α", f"The dotted upright is this report's α, {exact(alpha)}.", _drawn(paths)))
     return [blocks.charts(drawn)]
