@@ -15,7 +15,7 @@ import numpy as np
 
 from apps.computation import jobs
 from apps.computation.engines.action_priority import CLASSES
-from apps.computation.engines.arrays import Floats, Ints, Ranks
+from apps.computation.engines.arrays import Bools, Floats, Ints, Ranks
 from apps.computation.engines.method import Method, Options, Pooled
 from apps.computation.engines.ranking import Ranking, rank_lines
 from apps.computation.engines.registry import METHODS
@@ -52,7 +52,8 @@ def compute_ranking(project_id: int) -> jobs.Outcome:
     inputs = load(project_id)
     pooled, settings = inputs.pooled, inputs.settings
     method = METHODS[settings.method]
-    parts = {"pooled": {"line_ids": inputs.line_ids, **{name: getattr(pooled, name) for name in _ARRAYS}}}
+    beside = {name: getattr(inputs, name) for name in ("line_ids", "same_effect", "challenged")}
+    parts = {"pooled": beside | {name: getattr(pooled, name) for name in _ARRAYS}}
     summary = {
         "factors": pooled.factors,
         "lines": len(inputs.line_ids),
@@ -98,6 +99,9 @@ class Result:
     job: Job
     line_ids: Ints
     pooled: Pooled
+    # As in `loading.Inputs`.
+    same_effect: Ints
+    challenged: Bools
 
     @property
     def key(self) -> Hashable:
@@ -149,14 +153,18 @@ def _read(job: Job) -> Result:
     if (arrays := jobs.read_part(job, "pooled")) is None:
         raise _Replaced
     line_ids = arrays.pop("line_ids")
-    return Result(job, line_ids, Pooled(factors=tuple(job.summary["factors"]), **arrays))
+    # A result that an earlier release stored lacks these. It is stale, and shown only until the worker replaces it.
+    same_effect = arrays.pop("same_effect", line_ids)
+    challenged = arrays.pop("challenged", np.zeros(arrays["values"].shape, dtype=bool))
+    return Result(job, line_ids, Pooled(factors=tuple(job.summary["factors"]), **arrays), same_effect, challenged)
 
 
 def _before_the_first(job: Job) -> Result:
     settings, none = job.project.ranking_settings, np.empty(0, dtype=np.int64)
     job.summary = {name: getattr(settings, name) for name in ("method", "alpha", "operator", "top_k", "fuzzy_system")}
     bounds = np.array([(1.0, 10.0)] * 3)
-    return Result(job, none, Pooled(("S", "O", "D"), bounds, np.empty((0, 3)), np.empty((0, 3, 3)), none, none))
+    pooled = Pooled(("S", "O", "D"), bounds, np.empty((0, 3)), np.empty((0, 3, 3)), none, none)
+    return Result(job, none, pooled, none, np.empty((0, 3), dtype=bool))
 
 
 def stored_result(project_id: int) -> Result:

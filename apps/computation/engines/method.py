@@ -27,6 +27,8 @@ class Pooled:
     modes: Ints  # (lines,)
     links: Ints = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))  # (links, 2): from, to
     link_triangles: Floats = field(default_factory=lambda: np.empty((0, 3)))  # (links, 3)
+    # (lines,): the highest rating of severity that no agreed value has settled, or NaN. None where that is not known.
+    highest_severity: Floats | None = None
 
     @property
     def rated(self) -> Bools:
@@ -44,6 +46,7 @@ class Pooled:
             triangles=self.triangles[lines],
             causes=self.causes[lines],
             modes=self.modes[lines],
+            highest_severity=None if self.highest_severity is None else self.highest_severity[lines],
         )
 
 

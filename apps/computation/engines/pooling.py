@@ -40,6 +40,12 @@ def pool(panel: Panel) -> Floats:
     return np.where(np.isnan(panel.agreed), weighted_mean(panel.ratings, panel.weights), panel.agreed)
 
 
+def highest_severity(panel: Panel) -> Floats:
+    """The highest counting rating of the first factor, or NaN where there is none or a value is agreed: (subjects,)."""
+    highest = np.fmax.reduce(panel.ratings[panel.weights > 0, :, 0], initial=np.nan)
+    return np.where(np.isnan(panel.agreed[:, 0]), highest, np.nan)
+
+
 def _vertex(ratings: Floats, values: LevelValues, triangles: LevelTriangles, vertex: int) -> Floats:
     columns = [
         np.interp(ratings[..., factor], values[factor], [triangle[vertex] for triangle in triangles[factor]])

@@ -13,8 +13,14 @@ from apps.computation.engines.rpn import rpn
 
 
 def severe(pooled: Pooled) -> Bools:
-    """S rounds to 9 or more, or on another scale to nine tenths of its top. (lines,), rated in full or not."""
-    return round_half_up(pooled.values[:, 0]) >= severe_from(pooled.bounds[0, 1])
+    """S rounds to 9 or more, or on another scale to nine tenths of its top. (lines,), rated in full or not.
+
+    One rating of S that does so is enough until the team agrees a value, since a mean can hide a hazard.
+    """
+    severity = pooled.values[:, 0]
+    if pooled.highest_severity is not None:
+        severity = np.fmax(severity, pooled.highest_severity)
+    return round_half_up(severity) >= severe_from(pooled.bounds[0, 1])
 
 
 def severe_from(highest: float) -> int:
@@ -55,6 +61,11 @@ class Ranking:
         return severe_from(self.pooled.bounds[0, 1])
 
     @cached_property
+    def severity_disputed(self) -> Bools:
+        """The lines that are flagged as severe for one rating, although their pooled severity is lower."""
+        return self.severe & (round_half_up(self.pooled.values[:, 0]) < self.severe_from)
+
+    @cached_property
     def priorities(self) -> Ints:
         """An index into `action_priority.CLASSES`, or -1 where the line or the scale has none."""
         if not self.pooled.one_to_ten:
@@ -75,6 +86,7 @@ class Ranking:
             "rpn": int(rpn(values)) if rated else None,
             "action_priority": action_priority.CLASSES[priority] if priority >= 0 else None,
             "severe": bool(self.severe[line]),
+            "severity_disputed": bool(self.severity_disputed[line]),
             "pooled": pooled,
             "missing": [key for key, value in pooled.items() if value is None],
         }
