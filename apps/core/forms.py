@@ -1,5 +1,6 @@
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from copy import copy
 from typing import Any
 
 from django import forms
@@ -7,9 +8,11 @@ from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.forms.renderers import TemplatesSetting
 from django.http import HttpRequest
+from django.utils.safestring import SafeString
 
 from apps.core import limits
 from apps.core.errors import Conflict
+from apps.core.submissions.drafts import Cause
 
 
 class Renderer(TemplatesSetting):
@@ -23,18 +26,59 @@ class LongText(forms.CharField):
         super().__init__(max_length=limits.FIELD_CHARACTERS, widget=forms.Textarea({"rows": rows}), **options)
 
 
+def posted_version(request: HttpRequest) -> int | None:
+    """The `version` in a hidden field, for a view with no form class. None where none was sent."""
+    if (text := request.POST.get("version")) is None:
+        return None
+    return int(text) if text.isdecimal() and len(text) < 18 else -1
+
+
 def posted(request: HttpRequest) -> Any:
     """The data to bind a form to: None unless the request is a POST."""
     return request.POST if request.method == "POST" else None
 
 
+def _in_words(field: forms.Field, value: Any) -> str:
+    if isinstance(field, forms.BooleanField):
+        return "ticked" if value else "not ticked"
+    labels = {str(key): label for key, label in getattr(field, "choices", [])}
+    values = value if isinstance(value, list) else [] if value is None else [value]
+    # A label that is markup has an explanation inside, so its key is the shorter name.
+    words = [one if isinstance(label := labels.get(str(one), one), SafeString) else label for one in values]
+    text = ", ".join(f"{word:.15g}" if isinstance(word, float) else str(word) for word in words)
+    return f"“{text}”" if text else "nothing"
+
+
+def _offer_to_replace(form: forms.BaseForm, parts: Sequence[forms.BaseForm]) -> None:
+    if "version" not in form.initial or str(form.initial["version"]) == str(form.data.get("version")):
+        return
+    form.data = data = copy(form.data)
+    data["version"] = form.initial["version"]  # type: ignore[index]
+    form.add_error(None, "What you entered is still here. Save again to replace their change, or leave to keep it.")
+    for part in (form, *parts):
+        for bound in part:
+            if not (bound.is_hidden or isinstance(bound.field, forms.FileField)) and _differs(bound):
+                part.add_error(bound.name, f"Saved at present: {_in_words(bound.field, bound.initial)}")
+
+
+def _differs(bound: forms.BoundField) -> bool:
+    """Browsers send line breaks as CR LF, and they are stored as LF."""
+    typed = bound.data.replace("\r\n", "\n") if isinstance(bound.data, str) else bound.data
+    return bound.field.has_changed(bound.initial, typed)
+
+
 @contextmanager
-def errors_into(form: forms.BaseForm) -> Iterator[None]:
-    """Shows a service's refusal on the form. Put the redirect inside the block, and the re-rendering after it."""
+def errors_into(form: forms.BaseForm, *parts: forms.BaseForm) -> Iterator[None]:
+    """Shows a service's refusal on the form. Put the redirect inside the block, and the re-rendering after it.
+
+    Give a form that edits something its saved values, with their `version`, as `initial`. After a conflict it then
+    shows them beside what was typed, and sending it again replaces them. `parts` are forms that are saved with it.
+    """
     try:
         yield
     except Conflict as conflict:
         form.add_error(None, str(conflict))
+        _offer_to_replace(form, parts)
     except ValidationError as error:
         problems = error.message_dict if hasattr(error, "error_dict") else {"": error.messages}
         for name, texts in problems.items():
@@ -44,10 +88,15 @@ def errors_into(form: forms.BaseForm) -> Iterator[None]:
 
 @contextmanager
 def errors_as_messages(request: HttpRequest) -> Iterator[None]:
-    """Shows a service's refusal at the top of the next page, for a button that has no form to show it on."""
+    """Shows a service's refusal at the top of the next page, for a view that redirects whatever happens.
+
+    If that is the form's own page, what was typed goes back into the form.
+    """
     try:
         yield
     except Conflict as conflict:
         messages.error(request, str(conflict))
+        request.unsaved_because = Cause.CONFLICT  # type: ignore[attr-defined]
     except ValidationError as error:
         messages.error(request, " ".join(error.messages))
+        request.unsaved_because = Cause.REFUSED  # type: ignore[attr-defined]

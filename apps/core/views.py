@@ -3,6 +3,7 @@ from django.shortcuts import render
 from django.template.loader import render_to_string
 
 from apps.core.errors import Missing
+from apps.core.submissions.drafts import Cause, typed_in
 
 
 def refusal(request: HttpRequest, status: int, title: str, detail: str) -> HttpResponse:
@@ -10,6 +11,9 @@ def refusal(request: HttpRequest, status: int, title: str, detail: str) -> HttpR
         return JsonResponse({"detail": detail}, status=status)
     member = getattr(request, "member", None)
     context = {"title": title, "detail": detail, "member": member, "project": member and member.project}
+    if getattr(request, "has_marker", False):
+        # The thing was removed, say, or the project archived, while the form was being filled in.
+        context["texts"] = typed_in(request, Cause.REFUSED).texts
     return render(request, "core/refusal.html", context, status=status)
 
 
