@@ -26,7 +26,10 @@ PENDING = (Status.OPEN, Status.IN_PROGRESS)
 
 
 class Action(models.Model):
-    """On one line, or on a cause and so on whichever lines have that cause. It is cancelled, never deleted."""
+    """On one line, or on a cause. It is cancelled, never deleted.
+
+    An action on a cause is on whichever lines have that cause until it is done, and then on those that it had.
+    """
 
     project = models.ForeignKey(Project, models.CASCADE, related_name="actions", db_index=False)
     number = models.PositiveIntegerField()
@@ -78,13 +81,20 @@ class Action(models.Model):
 
 
 class Rerating(models.Model):
-    """A line that a finished action sent back to the panel, and how it stood then."""
+    """A line that an action had when it was finished, and how the line stood. Each finishing adds its own rows."""
 
     action = models.ForeignKey(Action, models.CASCADE, related_name="reratings")
     line = models.ForeignKey(Line, models.CASCADE, related_name="reratings")
-    round = models.ForeignKey(Round, models.CASCADE, related_name="reratings")
+    # The round that the line was sent to. None until an action that was imported as done is sent back.
+    round = models.ForeignKey(Round, models.CASCADE, null=True, related_name="reratings")
+    # Whether a spreadsheet finished the action.
+    imported = models.BooleanField(default=False)
+    # Ratings given after this time show the action's effect.
+    since = models.DateTimeField(default=timezone.now)
     # The pooled values by factor; null where there was none.
     before = models.JSONField()
+    # The same, when the round closed in which the line was rated again.
+    outcome = models.JSONField(null=True)
 
     class Meta:
         ordering = ["id"]

@@ -3,12 +3,15 @@ from typing import Any
 from django.dispatch import receiver
 
 from apps.actions.services.causes import follow_causes
+from apps.actions.services.reratings import note_outcomes
 from apps.actions.services.trend import note_risk
 from apps.computation.jobs import RANKING
 from apps.computation.models import Job
 from apps.computation.results import stored_result
 from apps.computation.signals import result_stored
-from apps.projects.models import Member
+from apps.history.models import Event
+from apps.history.signals import recorded
+from apps.projects.models import Member, Project
 from apps.worksheets.signals import causes_changed
 
 
@@ -16,6 +19,12 @@ from apps.worksheets.signals import causes_changed
 def keep_the_trend(job: Job, **signal: Any) -> None:
     if job.kind == RANKING:
         note_risk(stored_result(job.project_id))
+
+
+@receiver(recorded)
+def keep_the_outcomes(event: Event, **signal: Any) -> None:
+    if event.kind == "round.closed":
+        note_outcomes(Project.objects.get(pk=event.project_id))
 
 
 @receiver(causes_changed)

@@ -152,12 +152,12 @@ class ActionDetail(ActionView):
 class ActionLines(ActionView):
     @extend_schema(responses=ActionLineSerializer(many=True))
     def get(self, request: Request, action_id: int) -> Response:
-        """The action's line, or the lines that have its cause."""
+        """The action's line, or the lines that have its cause. Once it is done, those that it had then."""
         return self.paged(selectors.lines_under(self.find(action_id)), ActionLineSerializer)
 
 
 class ActionRerate(ActionView):
     @extend_schema(request=None, responses=ActionSerializer)
     def post(self, request: Request, action_id: int) -> Response:
-        """Sends the lines back to the panel, for an action that was imported as done."""
+        """Sends the lines back to the panel, for an action that was imported as done or not rated since."""
         return self.answer(rerate(actor=self.member, action_id=action_id))

@@ -24,6 +24,12 @@ class AttentionQuery(serializers.Serializer[Any]):
     need = serializers.ChoiceField(list(NEEDS), required=False)
 
 
+class HigherSeveritySerializer(serializers.Serializer[Any]):
+    line = serializers.IntegerField()
+    ref = serializers.CharField()
+    severity = serializers.FloatField()
+
+
 class AttentionLineSerializer(RankedRiskSerializer):
     id = serializers.IntegerField()
     ref = serializers.CharField()
@@ -35,12 +41,27 @@ class AttentionLineSerializer(RankedRiskSerializer):
         help_text="The rule's conditions that it meets.",
     )
     risen = serializers.BooleanField(help_text="It has a reason or a finished action, but is rated higher since.")
+    unconfirmed_action = serializers.IntegerField(
+        allow_null=True, help_text="The id of a finished action that will settle it once it is rated again."
+    )
+    severe = serializers.BooleanField()
+    severity_disputed = serializers.BooleanField(help_text="It is severe by a rating, and not by its pooled S.")
+    to_agree = serializers.ListField(child=serializers.CharField(), help_text="The factors that need an agreed value.")
+    challenged = serializers.ListField(
+        child=serializers.CharField(), help_text="Of those, the ones whose agreed value later ratings contradict."
+    )
+    higher_severity = HigherSeveritySerializer(
+        allow_null=True, help_text="A line that gives the same failure mode and effect a higher severity."
+    )
 
 
 class AttentionStatusSerializer(serializers.Serializer[Any]):
     complete = serializers.BooleanField(help_text="There are lines, none is listed, and the result is current.")
     count = serializers.IntegerField()
-    counts = serializers.DictField(child=serializers.IntegerField(), help_text="By need. A line may have several.")
+    counts = serializers.DictField(
+        child=serializers.IntegerField(),
+        help_text="By need. A line may have several. `agreement` and `severity` are left out at 0.",
+    )
     revision = serializers.IntegerField(source="freshness.revision")
     stale = serializers.BooleanField(source="freshness.stale")
     obstacles = serializers.ListField(

@@ -1,3 +1,4 @@
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -5,7 +6,8 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
 from django.utils import timezone
 
-from apps.actions.models import PENDING, Action
+from apps.actions.models import PENDING, Action, Rerating, Status
+from apps.core.database import in_batches
 from apps.core.errors import invalid
 from apps.projects.models import Member, Project
 from apps.projects.selectors import factors_of
@@ -35,13 +37,22 @@ def actions_of(project: Project) -> QuerySet[Action]:
 
 def actions_on(line: Line) -> QuerySet[Action]:
     """Its own, and its cause's."""
-    covering = Q(line=line) | Q(cause=line.cause_id) if line.cause_id else Q(line=line)
+    had_it = ~Q(status=Status.DONE) | Exists(Rerating.objects.filter(action=OuterRef("pk"), line=line))
+    covering = Q(line=line) | (Q(cause=line.cause_id) & had_it) if line.cause_id else Q(line=line)
     return Action.objects.filter(covering).select_related("owner")
 
 
-def lines_under(action: Action) -> QuerySet[Line]:
+def lines_in_reach(action: Action) -> QuerySet[Line]:
+    """Its line, or every line that has its cause now."""
     lines = lines_of(action.project)
     return lines.filter(pk=action.line_id) if action.line_id else lines.filter(cause=action.cause_id)
+
+
+def lines_under(action: Action) -> QuerySet[Line]:
+    """A finished action is not on the lines that got its cause afterwards."""
+    lines = lines_in_reach(action)
+    finished_on_cause = action.cause_id and action.status == Status.DONE
+    return lines.filter(pk__in=action.reratings.values("line")) if finished_on_cause else lines
 
 
 def line_for_action(project: Project, line_id: int, *, on_cause: bool) -> Line:
@@ -122,7 +133,16 @@ def count_by_project(actions: QuerySet[Action]) -> list[tuple[int, str, int]]:
     return list(actions.order_by("project__name").values_list("project", "project__name").annotate(Count("id")))
 
 
-def lines_per_cause(actions: Sequence[Action]) -> dict[int, int]:
-    """For the causes that those actions are on."""
-    lines = Line.objects.filter(cause__in={action.cause_id for action in actions if action.cause_id}, archived_at=None)
-    return dict(lines.order_by().values_list("cause").annotate(Count("id")))
+def line_ids_under(actions: Sequence[Action]) -> dict[int, list[int]]:
+    """`lines_under` for many actions: by action id, in worksheet order."""
+    by_cause, had = defaultdict(list), set()
+    for causes in in_batches({action.cause_id for action in actions if action.cause_id}):
+        for line, cause in Line.objects.filter(cause__in=causes, archived_at=None).values_list("id", "cause"):
+            by_cause[cause].append(line)
+        had |= set(Rerating.objects.filter(action__cause__in=causes).values_list("action", "line"))
+    return {
+        action.pk: [action.line_id]
+        if action.line_id
+        else [line for line in by_cause[action.cause_id] if action.status != Status.DONE or (action.pk, line) in had]
+        for action in actions
+    }

@@ -7,7 +7,7 @@ import numpy as np
 from django.db.models import Exists, OuterRef, QuerySet, Value
 
 from apps.actions.models import Action, Rerating, RevisedRatings
-from apps.actions.selectors.reratings import STATES, Values, effects, pooled_now, reratings_of
+from apps.actions.selectors.reratings import STATES, Values, effects, pooled_now, reratings_of, steps
 from apps.actions.selectors.rule import SCORED_METHODS
 from apps.computation.engines.action_priority import CLASSES
 from apps.computation.engines.method import Pooled
@@ -53,7 +53,7 @@ def assess(project: Project, rows: Sequence[Values]) -> Ranking:
 
 def comparison_keys(project: Project, **where: Any) -> QuerySet[Any]:
     """For `comparisons`, and for paging: the panel's newest first, then spreadsheets'. `where` is line or action."""
-    by_panel = Rerating.objects.filter(line=OuterRef("line"), action=OuterRef("action"))
+    by_panel = Rerating.objects.filter(line=OuterRef("line"), action=OuterRef("action")).exclude(round=None)
     imported = RevisedRatings.objects.filter(~Exists(by_panel), line__project=project, line__archived_at=None, **where)
     panel, sheet = (
         rows.order_by().annotate(source=Value(source)).values_list("source", "id")
@@ -99,7 +99,7 @@ def totals(project: Project) -> Totals:
     before: dict[int, Values] = {}
     after: dict[int, Values] = {}
     waiting = set()
-    for found in effects(project, reratings_of(project)):
+    for found in steps(project, sorted(set(reratings_of(project).values_list("line", flat=True)))):
         if found.after:
             before.setdefault(found.line_id, found.before)
             after[found.line_id] = found.after

@@ -5,11 +5,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from apps.actions.models import Action, Kind, NoActionReason, RevisedRatings, Status
-from apps.actions.selectors.actions import actions_of
+from apps.actions.selectors.actions import actions_of, line_ids_under
 from apps.actions.selectors.reratings import effects, reratings_of
 from apps.actions.selectors.rises import mark_lapsed
 from apps.projects.models import Project
-from apps.worksheets.selectors import lines_of
 
 # How a spreadsheet's action cell holds a reason for none.
 NO_ACTION, LAPSED = "No action: ", "No action (lapsed): "
@@ -56,14 +55,9 @@ def action_records(project: Project, *, sighted: bool = True) -> dict[str, list[
     An entry of `revised` has the `source` "panel" or "import". Where it has no values `before`, the line's own
     ratings are still those from before the action.
     """
-    by_cause: dict[int | None, list[int]] = defaultdict(list)
-    acted_on = project.actions.exclude(cause=None).values("cause")
-    for line, cause in lines_of(project).filter(cause__in=acted_on).values_list("id", "cause"):
-        by_cause[cause].append(line)
-    actions = [
-        _record(action, [action.line_id] if action.line_id else by_cause[action.cause_id], sighted)
-        for action in actions_of(project).select_related(None).select_related("owner", "cause")
-    ]
+    found_actions = list(actions_of(project).select_related(None).select_related("owner", "cause"))
+    line_ids = line_ids_under(found_actions)
+    actions = [_record(action, line_ids[action.pk], sighted) for action in found_actions]
     if not sighted:
         return {"actions": actions, "reasons": [], "revised": []}
 

@@ -1,6 +1,14 @@
+from dataclasses import replace
+
+import numpy as np
+from django.core.exceptions import ValidationError
+
 from apps.actions.models import AttentionRule, PriorityRule
-from apps.computation.engines.ranking import severe_from
+from apps.computation.engines.action_priority import CLASSES
+from apps.computation.engines.arrays import TIE, Bools, Floats, Ints, round_half_up
+from apps.computation.engines.ranking import Ranking, rank_lines, severe_from
 from apps.computation.engines.registry import METHODS
+from apps.computation.results import Result
 from apps.projects.models import Project
 from apps.projects.selectors import factors_of
 
@@ -31,3 +39,49 @@ def conditions(rule: AttentionRule) -> dict[str, str]:
     if rule.score is not None:
         words["score"] = f"{METHODS[rule.score_method].title} {rule.score:g} or more"
     return words
+
+
+def _conditions_met(rule: AttentionRule, ranking: Ranking, scores: Floats | None) -> dict[str, Bools]:
+    met = {}
+    if rule.priority:
+        met["priority"] = ranking.priorities >= CLASSES.index(rule.priority)
+    if rule.severity is not None:
+        severity = ranking.pooled.values[:, 0]
+        met["severity"] = np.maximum(severity + TIE, round_half_up(severity)) >= rule.severity
+    if rule.score is not None and scores is not None:
+        met["score"] = scores >= rule.score - TIE * abs(rule.score)
+    return met
+
+
+def over_rule(rule: AttentionRule, result: Result) -> tuple[dict[str, Bools], list[str]]:
+    """By condition, which of the result's lines meet it; and why some condition cannot be applied.
+
+    A line that is rated in part is over the rule if the part is.
+    """
+    obstacles, scores = [], None
+    if rule.priority and not result.pooled.one_to_ten:
+        obstacles.append("Action Priority needs S, O and D on scales from 1 to 10.")
+    if rule.severity is not None and rule.severity > (highest := result.pooled.bounds[0, 1]):
+        obstacles.append(f"No line can reach a severity of {rule.severity:g}, since the scale ends at {highest:g}.")
+    if rule.score is not None:
+        try:
+            scores = result.ranking(rule.score_method).scores
+        except ValidationError as error:
+            obstacles += error.messages
+    return _conditions_met(rule, result.ranking("rpn"), scores), obstacles
+
+
+def over_rule_at_severity_of(rule: AttentionRule, result: Result, others: Ints) -> Bools:
+    """Which of the result's lines would be over the rule with the severity of the line at `others`, unless that is -1.
+
+    A score by cause depends on the whole worksheet, and is not tried.
+    """
+    over, lines = np.zeros(len(others), dtype=bool), np.flatnonzero(others >= 0)
+    pooled = replace(result.pooled.only(lines), highest_severity=None)
+    pooled.values[:, 0] = result.pooled.values[others[lines], 0]
+    method = METHODS[rule.score_method or "rpn"]
+    scored = not (method.by_cause or method.obstacle(pooled))
+    ranking = rank_lines(pooled, method if scored else METHODS["rpn"], result.job.summary["alpha"], result.options())
+    for met in _conditions_met(rule, ranking, ranking.scores if scored else None).values():
+        over[lines] |= met
+    return over

@@ -7,7 +7,14 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
 from apps.actions.models import Action, Kind, Status
-from apps.actions.selectors.actions import TARGETS, actions_of, line_for_action, read_targets, require_say
+from apps.actions.selectors.actions import (
+    TARGETS,
+    actions_of,
+    line_for_action,
+    lines_in_reach,
+    read_targets,
+    require_say,
+)
 from apps.actions.services.reratings import send_back
 from apps.actions.signals import assigned
 from apps.core import limits
@@ -94,7 +101,7 @@ def _fill(action: Action, values: Mapping[str, Any]) -> None:
 
 def _follow_up(actor: Member, action: Action, old_status: str, old_owner: int | None) -> None:
     if action.status == Status.DONE != old_status:
-        send_back(actor, action)
+        send_back(actor, action, list(lines_in_reach(action).values_list("id", flat=True)))
     if action.is_pending and action.owner_id not in (None, old_owner):
         assigned.send(Action, actor=actor, actions=[action])
 

@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 from apps.accounts.models import User
 from apps.actions import cells
 from apps.actions.models import Action, Kind, RevisedRatings, Status
-from apps.actions.selectors.actions import TARGETS, actions_of
+from apps.actions.selectors.actions import TARGETS, actions_of, lines_in_reach
 from apps.actions.selectors.records import LAPSED, ON_CAUSE, ROLE_OF_KIND, sheet_texts
 from apps.actions.selectors.reratings import effects, reratings_of
 from apps.actions.services.actions import as_recorded, change_of, next_number
 from apps.actions.services.reasons import save_reasons
+from apps.actions.services.reratings import note_imported_as_done
 from apps.actions.signals import assigned
 from apps.core.errors import clean_text, invalid
 from apps.core.output import half_up
@@ -189,6 +190,18 @@ class _Importer:
         RevisedRatings.objects.bulk_create([row for row in rows.values() if not row.pk], batch_size=_BATCH)
         return changes
 
+    def _note_finished(self) -> None:
+        """A new action that is done has the lines that name it. One that was pending has those that it was on."""
+        named, finished = defaultdict(list), {}
+        for line, number in sorted(self.used):
+            named[number].append(line)
+        for action, was, *_ in self.met.values():
+            if action.status == Status.DONE and not (was and was["status"] == Status.DONE):
+                on_cause = was and action.cause_id
+                lines = lines_in_reach(action).values_list("id", flat=True) if on_cause else named[action.number]
+                finished[action.pk] = list(lines)
+        note_imported_as_done(self.actor.project, finished)
+
     def write(self) -> Imported:
         new, changed = [action for action, was, *_ in self.met.values() if was is None], []
         Action.objects.bulk_create(new, batch_size=_BATCH)
@@ -197,6 +210,7 @@ class _Importer:
                 action.version += differs
                 action.save()
                 changed += [change_of(action, was)] * differs
+        self._note_finished()
         revised = self._save_revised() if self.revised else []
         causes = self.actor.project.causes.in_bulk({action.cause_id for action in new if action.cause_id})
         added = [
@@ -230,7 +244,8 @@ class _Importer:
 def import_actions(*, actor: Member, rows: Iterable[ActionRow]) -> Imported:
     """All or none, and the same rows a second time change nothing.
 
-    Revised ratings are kept apart from the panel's, and an action that arrives as done opens no round.
+    Revised ratings are kept apart from the panel's, and an action that arrives as done opens no round. It
+    settles its lines once they are rated again.
     """
     require_facilitator(actor)
     with changing(actor, recompute=False):

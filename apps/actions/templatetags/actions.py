@@ -7,7 +7,9 @@ from django import template
 from apps.actions.models import NoActionReason
 from apps.actions.selectors import actions as selectors
 from apps.actions.selectors.comparisons import comparison_keys, comparisons
+from apps.actions.selectors.doubts import Doubts
 from apps.actions.selectors.rises import mark_lapsed
+from apps.computation.selectors import present
 from apps.projects.models import Member, Role
 from apps.projects.selectors import memberships_of
 from apps.worksheets.models import Line
@@ -42,3 +44,11 @@ def line_actions(member: Member, line: Line) -> dict[str, Any]:
         keys = comparison_keys(member.project, line=line)
         found["comparisons"] = comparisons(member.project, list(keys[:MOST_ON_LINE]))
     return found
+
+
+@register.simple_tag
+def line_doubts(member: Member, line: Line) -> dict[str, Any]:
+    if member.blind:
+        return {}
+    source = present(member)
+    return Doubts(member.project, source.result).describe([source.indices_of([line.pk]).get(line.pk, -1)])[0]

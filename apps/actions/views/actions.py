@@ -10,6 +10,7 @@ from apps.actions.forms import ActionForm, FilterForm, ProgressForm, VersionedFo
 from apps.actions.models import Action, Status
 from apps.actions.selectors import actions as selectors
 from apps.actions.selectors.comparisons import comparison_keys, comparisons
+from apps.actions.selectors.reratings import lines_to_send_back
 from apps.actions.selectors.rule import rule_of
 from apps.actions.services.actions import add_action, update_action
 from apps.actions.services.reratings import rerate
@@ -38,7 +39,7 @@ def _save(member: Member, action_id: int, form: VersionedForm, **values: Any) ->
 
 
 def _say_sent_back(request: HttpRequest, done: Action) -> None:
-    count = done.reratings.count()
+    count = done.reratings.filter(round__isnull=False, round__closed_at=None).values("line").distinct().count()
     lines = "Its line is" if count == 1 else f"Its {count:,} lines are"
     messages.success(request, f"{done} is done." + (f" {lines} back with the panel." if count else ""))
 
@@ -50,14 +51,14 @@ def action_list(request: HttpRequest, member: Member) -> HttpResponse:
     search, status, whose = (filters.cleaned_data.get(name, "") for name in ("search", "status", "whose"))
     found = selectors.filter_actions(everything, status=status, owner=member.user if whose else None, search=search)
     page = Paginator(selectors.soonest_first(found), PAGE_SIZE).get_page(request.GET.get("page"))
-    sharing = selectors.lines_per_cause(list(page))
+    line_ids = selectors.line_ids_under(list(page))
     context = {
         "filters": filters,
         "filtered": search or status or whose,
         "status": status,
         "counts": selectors.count_actions(everything),
         "page": page,
-        "rows": [(found, sharing.get(found.cause_id or 0, 0)) for found in page],
+        "rows": [(found, len(line_ids[found.pk])) for found in page],
     }
     return render_page(request, member, "actions/list.html", context)
 
@@ -120,7 +121,8 @@ def action(request: HttpRequest, member: Member, action_id: int) -> HttpResponse
         "page": page,
         "comparisons" if compared else "lines": comparisons(project, list(page)) if compared else list(page),
         "first_line": lines.first(),
-        "sent_back": found.reratings.exists(),
+        "sent_back": found.reratings.exclude(round=None).exists(),
+        "to_send_back": member.can_edit and len(lines_to_send_back(found)),
         "blind_rerating": rule_of(project).blind_rerating,
     }
     return render_page(request, member, "actions/action.html", context)

@@ -1,0 +1,74 @@
+"""Which lines have an action, or a reason for none, that holds for their present ratings."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from django.db.models import QuerySet
+
+from apps.actions.models import PENDING, NoActionReason, Status
+from apps.actions.selectors.reratings import Values, finishings_of
+from apps.actions.selectors.rises import have_risen
+from apps.computation.engines.arrays import Bools, Ints
+from apps.computation.results import Result
+from apps.projects.models import Project
+from apps.ratings.arrays import fetch_numbers
+from apps.ratings.selectors import RoundMap
+
+
+@dataclass(frozen=True)
+class Treatment:
+    """Each array has an entry per line."""
+
+    treated: Bools
+    # It had a reason or a finished action, but is rated higher than that covers.
+    risen: Bools
+    # By line id, a finished action that the panel has neither answered with new ratings nor is rating now.
+    unconfirmed: dict[int, int]
+
+
+def _ids(rows: QuerySet[Any], field: str) -> Any:
+    return fetch_numbers(rows.exclude(**{field: None}).order_by(), field)[:, 0]
+
+
+def _lower(before: Values, outcome: Values | None) -> Values:
+    """Factor by factor. A factor that had no rating before stays without one."""
+    after = outcome or {}
+    return {key: value and min(value, after.get(key) or value) for key, value in before.items()}
+
+
+def _finished(project: Project) -> tuple[dict[int, Values], dict[int, int]]:
+    """By line: the highest ratings that its last finished action covers; and `Treatment.unconfirmed`."""
+    covered, unconfirmed, rounds = {}, {}, RoundMap(project)
+    rows = finishings_of(project).filter(action__status=Status.DONE)
+    for line, action, before, outcome, imported, rated_since in rows.values_list(
+        "line", "action", "before", "outcome", "imported", "rated_since"
+    ):
+        # An action finished here has evidence, so it holds while the panel rates. A spreadsheet's "Done" has none.
+        being_rated = not imported and (current := rounds.of(line)) and current.is_open
+        if rated_since or being_rated:
+            covered[line] = _lower(before, outcome)
+        else:
+            unconfirmed[line] = action
+    return covered, {line: action for line, action in unconfirmed.items() if line not in covered}
+
+
+def _risen(result: Result, covered: dict[int, Values]) -> Ints:
+    """The ids of those lines that are now rated higher."""
+    indices = np.flatnonzero(np.isin(result.line_ids, list(covered)))
+    ids, pooled = result.line_ids[indices], result.pooled
+    return ids[have_risen([covered[pk] for pk in ids.tolist()], pooled.values[indices], pooled.factors)]
+
+
+def treatment(project: Project, result: Result, line_ids: Ints, cause_ids: Ints) -> Treatment:
+    """Call it within `consistent_read`."""
+    pending = project.actions.filter(status__in=PENDING)
+    treated = np.isin(line_ids, _ids(pending, "line")) | np.isin(cause_ids, _ids(pending, "cause"))
+    by_reason = dict(NoActionReason.objects.filter(line__project=project).values_list("line", "accepted"))
+    by_action, unconfirmed = _finished(project)
+    was_treated = np.zeros_like(treated)
+    for covered in (by_reason, by_action):
+        has_one = np.isin(line_ids, list(covered))
+        was_treated |= has_one
+        treated |= has_one & ~np.isin(line_ids, _risen(result, covered))
+    return Treatment(treated, was_treated & ~treated, unconfirmed)
