@@ -33,8 +33,25 @@ class DecisionSerializer(serializers.Serializer[Any]):
     comment = serializers.CharField(
         max_length=limits.FIELD_CHARACTERS, required=False, allow_blank=True, help_text="A rejection needs one."
     )
+    accept_unrated = serializers.BooleanField(
+        write_only=True,
+        required=False,
+        allow_null=True,
+        help_text="True accepts the unrated lines expressly. False refuses to approve if there are any.",
+    )
     decided_by = serializers.CharField(source="decided_by_name", read_only=True)
     decided_at = serializers.DateTimeField(read_only=True)
+    unrated = serializers.ListField(
+        child=serializers.CharField(), read_only=True, allow_null=True, help_text="The unrated lines' references."
+    )
+    unrated_accepted = serializers.BooleanField(read_only=True, allow_null=True)
+    token = serializers.CharField(
+        source="token_name",
+        read_only=True,
+        allow_null=True,
+        allow_blank=True,
+        help_text="The name of the API token that decided, or blank. Null, as the two above, where it was not recorded.",
+    )
 
 
 class BaselineSerializer(serializers.Serializer[Baseline]):
@@ -135,6 +152,7 @@ class BaselineDecision(ProjectView):
     def post(self, request: Request, baseline_id: int) -> Response:
         """A manager approves or rejects, once and for good."""
         values, version = validated(DecisionSerializer, request.data), expected_version(request)
+        values["token_name"] = getattr(request.auth, "name", "")
         return _answer(services.decide(actor=self.member, baseline_id=baseline_id, version=version, **values))
 
 

@@ -19,6 +19,13 @@ class FreezeForm(forms.Form):
 
 class DecisionForm(forms.Form):
     comment = LongText(rows=3, help_text="Kept with the baseline. A rejection needs one.")
+    accept_unrated = forms.BooleanField(required=False, help_text="Their risk is unknown, not low.")
+
+    def __init__(self, data: Any, *, unrated: int) -> None:
+        super().__init__(data)
+        self.fields["accept_unrated"].label = f"I accept it with {unrated:,} unrated line{'s' * (unrated > 1)}"
+        if not unrated:
+            del self.fields["accept_unrated"]
 
 
 class ComparisonForm(forms.Form):

@@ -7,6 +7,10 @@ from apps.history.models import Permanent
 from apps.projects.models import Project
 
 
+def first_few(refs: list[str], most: int = 10) -> str:
+    return ", ".join(refs[:most]) + (f" and {len(refs) - most:,} more" if len(refs) > most else "")
+
+
 class Status(models.TextChoices):
     PENDING = "pending", "Waiting for approval"
     APPROVED = "approved"
@@ -66,6 +70,23 @@ class Decision(Permanent):
     decided_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     decided_by_name = models.TextField()
     decided_at = models.DateTimeField(default=timezone.now)
+    # The next three are null for a decision from a release that did not record them.
+    # The references of the baseline's unrated lines, and whether the manager accepted them expressly.
+    unrated = models.JSONField(null=True)
+    unrated_accepted = models.BooleanField(null=True)
+    # The name of the API token that made the decision; blank if the manager was signed in.
+    token_name = models.TextField(null=True, blank=True)  # noqa: DJ001
 
     def __str__(self) -> str:
         return self.status
+
+    @property
+    def remarks(self) -> str:
+        """What a reader of the decision should know of how it was made, or ""."""
+        said = [f"Made with the API token “{self.token_name}”."] if self.token_name else []
+        if self.unrated and self.status == Status.APPROVED:
+            lines = f"{len(self.unrated):,} unrated line{'s' * (len(self.unrated) > 1)} ({first_few(self.unrated)})"
+            said.append(
+                f"Expressly accepted: {lines}." if self.unrated_accepted else f"Not expressly accepted: {lines}."
+            )
+        return " ".join(said)

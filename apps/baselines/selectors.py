@@ -93,6 +93,15 @@ def frozen_content(baseline: Baseline) -> Content:
     return replace(content, baseline=stamp)
 
 
+def unrated_refs(baseline: Baseline) -> list[str]:
+    """The references of its lines that have no rank."""
+    if not baseline.summary["unrated"]:
+        return []
+    content = frozen_content(baseline)
+    assert content.results
+    return [content.lines.columns["ref"][line] for line in content.results.ranking().unrated]
+
+
 def may_download(member: Member, baseline: Baseline) -> bool:
     """The hashed document names every seat's ratings, and cannot be narrowed without changing its hash."""
     return member.is_facilitator or not (member.blind or member.project.anonymous or baseline.summary["anonymous"])

@@ -8,9 +8,9 @@ from django.db.models import Max
 from apps.baselines import storage
 from apps.baselines.capture import capture
 from apps.baselines.content import Content
-from apps.baselines.models import Baseline, Decision, Document, Status
+from apps.baselines.models import Baseline, Decision, Document, Status, first_few
 from apps.baselines.results import PRIORITIES
-from apps.baselines.selectors import find_baseline, is_intact
+from apps.baselines.selectors import find_baseline, is_intact, unrated_refs
 from apps.core import limits
 from apps.core.errors import clean_text, invalid
 from apps.history.services import Change, record
@@ -37,8 +37,8 @@ def _summary(content: Content) -> dict[str, Any]:
     }
 
 
-def _record(actor: Member, baseline: Baseline, verb: str, reason: str) -> None:
-    after = {name: getattr(baseline, name) for name in ("name", "revision", "content_hash")}
+def _record(actor: Member, baseline: Baseline, verb: str, reason: str, **more: Any) -> None:
+    after = {name: getattr(baseline, name) for name in ("name", "revision", "content_hash")} | more
     record(actor, Change(f"baseline.{verb}", baseline.pk, str(baseline), after=after, reason=reason, topic=Topic.FMEA))
 
 
@@ -69,8 +69,21 @@ def freeze(*, actor: Member, name: str, note: str = "") -> Baseline:
     return baseline
 
 
-def decide(*, actor: Member, baseline_id: int, status: str, comment: str = "", version: int | None = None) -> Baseline:
-    """Approves or rejects, once and for good."""
+def decide(
+    *,
+    actor: Member,
+    baseline_id: int,
+    status: str,
+    comment: str = "",
+    accept_unrated: bool | None = None,
+    token_name: str = "",
+    version: int | None = None,
+) -> Baseline:
+    """Approves or rejects, once and for good.
+
+    With `accept_unrated` False, a baseline with unrated lines is not approved. With None, for programs that do not
+    ask, it is, and the decision says that nobody accepted them expressly.
+    """
     require_role(actor, Role.MANAGER)
     comment = clean_text("comment", comment)
     if status not in (Status.APPROVED, Status.REJECTED):
@@ -84,14 +97,21 @@ def decide(*, actor: Member, baseline_id: int, status: str, comment: str = "", v
             raise invalid("status", f"{baseline} was already {earlier.status} by {earlier.decided_by_name}.")
         if baseline.frozen_by_id == actor.user_id:
             raise PermissionDenied("You froze this baseline yourself, so another manager must decide on it.")
-        if status == Status.APPROVED and not is_intact(baseline):
+        approved, intact = status == Status.APPROVED, is_intact(baseline)
+        if approved and not intact:
             raise invalid("status", f"{baseline} no longer matches its hash, so it cannot be approved.")
-        Decision.objects.create(
+        unrated = unrated_refs(baseline) if intact else None
+        if approved and unrated and accept_unrated is False:
+            raise invalid("accept_unrated", f"Accept the unrated lines ({first_few(unrated)}), or reject the baseline.")
+        decision = Decision.objects.create(
             baseline=baseline,
             status=status,
             comment=comment,
             decided_by=actor.user,
             decided_by_name=actor.user.display_name,
+            unrated=unrated,
+            unrated_accepted=bool(approved and unrated and accept_unrated),
+            token_name=token_name,
         )
-        _record(actor, baseline, status, comment)
+        _record(actor, baseline, status, comment, **({"remarks": decision.remarks} if decision.remarks else {}))
     return baseline

@@ -51,11 +51,13 @@ def _held(member: Member, baseline: Baseline) -> dict[str, Any]:
     except ValidationError as error:
         return {"damage": " ".join(error.messages)}
     ranking = source.ranking()
+    unrated = sorted(ranking.unrated.tolist(), key=lambda line: not ranking.severe[line])
     return {
         "content": source.content,
         "ranking": ranking,
         "scored": ranking.method.name != UNSCORED,
         "rows": ranking_rows(source, ranking, ranking.order[:TOP_LINES]),
+        "unrated_rows": ranking_rows(source, ranking, unrated[:PAGE_SIZE]),
     }
 
 
@@ -63,7 +65,8 @@ def _held(member: Member, baseline: Baseline) -> dict[str, Any]:
 def baseline(request: HttpRequest, member: Member, baseline_id: int) -> HttpResponse:
     if request.method == "POST":
         require_role(member, Role.MANAGER)
-    found, form = selectors.find_baseline(member, baseline_id), DecisionForm(posted(request))
+    found = selectors.find_baseline(member, baseline_id)
+    form = DecisionForm(posted(request), unrated=found.summary["unrated"])
     if form.is_valid():
         with errors_into(form):
             status = request.POST.get("status", "")

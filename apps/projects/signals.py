@@ -4,7 +4,8 @@ from django.dispatch import Signal
 project_created = Signal()
 # With `project_id`, after the commit of a change that results depend on.
 project_changed = Signal()
-# With `factor` and its new `scale`, inside the transaction. A receiver refuses by raising ValidationError.
+# With `actor`, `factor`, its new `scale`, and `convert`, which is None if values keep their numbers. It is sent inside
+# the transaction, before the change. A receiver refuses by raising ValidationError.
 scale_changing = Signal()
 # With `invitation` and the `path` of its link, which is stored nowhere, inside the transaction.
 invited = Signal()

@@ -77,7 +77,7 @@ class FactorDetail(ProjectView):
 
     @extend_schema(request=FactorEditSerializer, parameters=[IF_MATCH], responses=FactorSerializer)
     def patch(self, request: Request, factor_id: int) -> Response:
-        """Change a factor or its scale."""
+        """Change a factor or its scale. Where the levels get other numbers, the ratings are converted."""
         values = _with_scale(validated(FactorEditSerializer, request.data, partial=True))
         version = expected_version(request)
         return _answer(factors.update_factor(actor=self.member, factor_id=factor_id, version=version, **values))
@@ -92,9 +92,9 @@ class FactorDetail(ProjectView):
 class BuiltinScale(ProjectView):
     @extend_schema(request=BuiltinScaleSerializer, parameters=[IF_MATCH], responses={204: None}, tags=["factors"])
     def put(self, request: Request) -> Response:
-        """Replaces the levels of every FMEA factor with a built-in scale. Ratings keep their numbers.
+        """Replaces the levels of every FMEA factor with a built-in scale.
 
-        If-Match takes the project's ETag.
+        Ratings are converted where the scale's ends move, so 5 of five becomes 10 of ten. If-Match takes the project's ETag.
         """
         values = validated(BuiltinScaleSerializer, request.data)
         factors.use_builtin_scale(actor=self.member, version=expected_version(request), **values)

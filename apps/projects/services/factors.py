@@ -11,7 +11,8 @@ from apps.core.errors import clean_text, invalid
 from apps.history.services import Change, record
 from apps.projects import builtin_scales
 from apps.projects.access import require_facilitator
-from apps.projects.changes import apply_edit, changing
+from apps.projects.changes import apply_edit, changing, check_version
+from apps.projects.conversion import conversion
 from apps.projects.models import Factor, Member, Topic
 from apps.projects.scales import Scale
 from apps.projects.selectors import factors_of
@@ -92,17 +93,22 @@ def add_factor(*, actor: Member, key: str, name: str, topic: str = Topic.FMEA, s
 def update_factor(
     *, actor: Member, factor_id: int, name: str | None = None, scale: Scale | None = None, version: int | None = None
 ) -> Factor:
+    """Where the levels get other numbers, everything that is on the scale is converted: see `conversion`."""
     require_facilitator(actor)
     with changing(actor):
         factor = get_object_or_404(actor.project.factors, pk=factor_id, archived_at=None)
+        label, reason = f"Factor {factor.name}", ""
+        check_version(factor, version, label)
         values: dict[str, Any] = {}
         if name is not None:
             values["name"] = _cleaned_name(actor, factor.topic, name, factor)
         if scale is not None:
             scale = _cleaned_scale(scale)
-            scale_changing.send(Factor, factor=factor, scale=scale)
+            if (convert := conversion(factor.scale, scale)) and factor.ratings.exists():
+                reason = f"Its ratings are converted: {convert.describe(factor.scale)}."
+            scale_changing.send(Factor, actor=actor, factor=factor, scale=scale, convert=convert)
             values["levels"] = scale.to_json()
-        apply_edit(actor, factor, values, kind="factor.changed", label=f"Factor {factor.name}", version=version)
+        apply_edit(actor, factor, values, kind="factor.changed", label=label, version=version, reason=reason)
     return Factor.objects.get(pk=factor.pk)
 
 
@@ -120,7 +126,7 @@ def remove_factor(*, actor: Member, factor_id: int, version: int | None = None) 
 
 
 def use_builtin_scale(*, actor: Member, scale: str, version: int | None = None) -> None:
-    """Replaces the levels of every FMEA factor. Ratings keep their numbers."""
+    """Replaces the levels of every FMEA factor, as `update_factor` does."""
     require_facilitator(actor)
     if scale not in builtin_scales.TITLES:
         raise invalid("scale", f"Choose one of {', '.join(builtin_scales.TITLES)}.")

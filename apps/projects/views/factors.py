@@ -1,3 +1,4 @@
+from collections import defaultdict
 from typing import Any
 
 from django.contrib import messages
@@ -7,8 +8,9 @@ from django.urls import reverse
 
 from apps.core.forms import errors_as_messages, errors_into, posted
 from apps.projects.access import project_page, render_page, require_facilitator
+from apps.projects.conversion import conversion
 from apps.projects.forms import BuiltinScaleForm, FactorForm, LevelForm, LevelFormSet, NewFactorForm
-from apps.projects.models import Member, Topic
+from apps.projects.models import Factor, Member, Topic
 from apps.projects.scales import Scale
 from apps.projects.selectors import factors_of
 from apps.projects.services import factors
@@ -16,6 +18,16 @@ from apps.projects.services import factors
 
 def _list_url(member: Member, topic: str) -> str:
     return reverse("factors", args=[member.project_id], query=None if topic == Topic.FMEA else {"topic": topic})
+
+
+def _say_converted(request: HttpRequest, member: Member, before: list[Factor]) -> None:
+    """Takes the factors as they were before their scales changed."""
+    now, names = member.project.factors.in_bulk(), defaultdict(list)
+    for factor in before:
+        if (convert := conversion(factor.scale, now[factor.pk].scale)) and factor.ratings.exists():
+            names[convert.describe(factor.scale)].append(factor.name)
+    for moves, named in names.items():
+        messages.info(request, f"The ratings of {', '.join(named)} are converted: {moves}.")
 
 
 @project_page("GET", "POST", check=require_facilitator)
@@ -55,6 +67,7 @@ def edit_factor(request: HttpRequest, member: Member, factor_id: int) -> HttpRes
         with errors_into(form):
             factors.update_factor(actor=member, factor_id=factor_id, scale=scale, **form.cleaned_data)
             messages.success(request, "Saved.")
+            _say_converted(request, member, [factor])
             return redirect(_list_url(member, factor.topic))
     context = {"factor": factor, "form": form, "rows": rows, "back": _list_url(member, factor.topic)}
     return render_page(request, member, "projects/factor.html", context)
@@ -62,7 +75,9 @@ def edit_factor(request: HttpRequest, member: Member, factor_id: int) -> HttpRes
 
 @project_page("POST")
 def use_builtin_scale(request: HttpRequest, member: Member) -> HttpResponse:
+    before = factors_of(member.project)
     with errors_as_messages(request):
         factors.use_builtin_scale(actor=member, scale=request.POST.get("scale", ""))
         messages.success(request, "The levels are replaced.")
+        _say_converted(request, member, before)
     return redirect("factors", member.project_id)

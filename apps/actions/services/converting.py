@@ -1,0 +1,64 @@
+"""Keeps the attention rule, and every value that actions and reasons remember, true when a scale changes."""
+
+from math import ceil
+from typing import Any
+
+import numpy as np
+from django.db.models import F, QuerySet
+
+from apps.actions.models import NoActionReason, Rerating, RevisedRatings
+from apps.actions.selectors.actions import TARGETS
+from apps.actions.selectors.rule import rule_of
+from apps.computation.engines.arrays import round_half_up
+from apps.computation.engines.ranking import severe_from
+from apps.core.errors import invalid
+from apps.history.services import Change, record
+from apps.projects.conversion import Conversion
+from apps.projects.models import Factor, Member
+from apps.projects.scales import Scale
+
+
+def _convert_json(rows: QuerySet[Any], fields: list[str], key: str, convert: Conversion) -> None:
+    found = list(rows.only(*fields))
+    for values in (getattr(row, name) for row in found for name in fields):
+        if values and values.get(key) is not None:
+            values[key] = convert(values[key])
+    rows.bulk_update(found, fields, batch_size=1000)
+
+
+def convert_remembered_values(factor: Factor, convert: Conversion) -> None:
+    """The caller authorises and locks."""
+    own = {"line__project": factor.project_id}
+    _convert_json(Rerating.objects.filter(**own), ["before", "outcome"], factor.key, convert)
+    _convert_json(RevisedRatings.objects.filter(**own), ["before", "values"], factor.key, convert)
+    _convert_json(NoActionReason.objects.filter(**own), ["accepted"], factor.key, convert)
+    for name, key in TARGETS.items():
+        if key == factor.key:
+            with_target = factor.project.actions.exclude(**{name: None})
+            with_target.update(**{name: convert.of_field(name)}, version=F("version") + 1)
+
+
+def keep_the_rule(actor: Member, factor: Factor, scale: Scale, convert: Conversion | None) -> None:
+    """No line may fall below the rule because its scale changes. Call it before the change, under the lock."""
+    rule = rule_of(actor.project)
+    is_rated = factor.ratings.exists() or factor.agreed_values.exists()
+    if is_rated and convert and rule.score is not None and scale.highest < factor.scale.highest:
+        raise invalid("levels", "The attention rule has a score that is meant for the longer scale. Remove it first.")
+    was = rule.severity
+    if factor.key == "S" and convert and was is not None:
+        # Severity is rounded before it is held against the rule, so 4.5 is the lowest value that reaches 5.
+        lowest_over = max(min(was, ceil(was) - 0.5), factor.scale.lowest)
+        rule.severity = float(np.clip(round_half_up(np.array(convert(lowest_over))), scale.lowest, scale.highest))
+    if rule.pk:
+        must_save = rule.severity != was
+    else:
+        # An unsaved rule follows the scales. It is saved where that would let a rated line off.
+        loses_priority = bool(rule.priority) and factor.is_standard and (scale.lowest, scale.highest) != (1, 10)
+        loses_severity = factor.key == "S" and (rule.severity or 0) < severe_from(scale.highest)
+        must_save = is_rated and (loses_priority or loses_severity)
+    if must_save:
+        rule.version += 1
+        rule.save()
+        before, after = {"severity": was}, {"severity": rule.severity}
+        reason = f"Kept as it was meant when the scale of {factor.name} changed."
+        record(actor, Change("attention_rule.changed", rule.pk, str(rule), before, after, reason))
