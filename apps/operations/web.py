@@ -2,14 +2,18 @@
 
 import errno
 import gc
+import os
+import signal
 import socket
+import sys
+from collections.abc import Callable
 from ipaddress import ip_address
 from pathlib import Path
 from typing import Any
 
 import waitress
 from django.core.management import CommandError
-from django.core.wsgi import get_wsgi_application
+from django.core.servers.basehttp import get_internal_wsgi_application
 from django.db import connections
 from django.urls import get_resolver
 
@@ -40,7 +44,7 @@ def address(listener: socket.socket) -> str:
 
 def _application() -> Any:
     """With every view loaded, and hidden from the garbage collector, whose walks through them stop all requests."""
-    application = get_wsgi_application()
+    application = get_internal_wsgi_application()
     get_resolver().check()
     gc.freeze()
     return application
@@ -59,6 +63,28 @@ def run_threads(listener: socket.socket) -> None:
     ).run()
 
 
+def run_in_child(work: Callable[[], None]) -> None:
+    """Does the work in a forked process, and exits if that fails. For whatever must precede `run_processes`.
+
+    A thread does not survive a fork, so a library that had started its threads in the parent, as the one that draws
+    charts does, would wait for them for ever in each web process.
+    """
+    connections.close_all()
+    if not (child := os.fork()):
+        work()  # An error is reported by the command's usual handlers.
+        sys.exit()
+    try:
+        status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+    except KeyboardInterrupt:
+        os.kill(child, signal.SIGTERM)
+        os.waitpid(child, 0)
+        raise
+    if status < 0:
+        raise CommandError(f"The start was cut short by {signal.Signals(-status).name}.")
+    if status:
+        sys.exit(status)
+
+
 def run_processes(listener: socket.socket, count: int) -> None:
     """Serves from forked processes, and replaces one that dies."""
     from gunicorn.app.base import BaseApplication
@@ -75,6 +101,10 @@ def run_processes(listener: socket.socket, count: int) -> None:
         "preload_app": True,
         "loglevel": "warning",
         "secure_scheme_headers": {},
+        "forwarder_headers": "",
+        # As near to waitress's limits as gunicorn goes. Other sites of a company's domain can set large cookies.
+        "limit_request_line": 8190,
+        "limit_request_field_size": 2**18,
         "control_socket_disable": True,
         "worker_tmp_dir": "/dev/shm" if Path("/dev/shm").is_dir() else None,
     }

@@ -31,12 +31,11 @@ class Command(BaseCommand):
         address = settings.SITE_URL or web.address(listener)
         if not (web.is_local(listener) or settings.SITE_URL or os.environ.get("RISKPANEL_HOSTS")):
             self.stderr.write("warning: other machines are refused until RISKPANEL_URL names the address they use.")
-        with preparation.schema_lock():
-            preparation.migrate()
-            preparation.collect_static()
-            if demo:
-                loading.load()
-            welcome = self.welcome(address, demo)
+        if processes:
+            web.run_in_child(lambda: self.prepare(demo))
+        else:
+            self.prepare(demo)
+        welcome = self.welcome(address, demo)
         connections.close_all()
         if not settings.REDIS_URL:
             worker.start()
@@ -48,6 +47,13 @@ class Command(BaseCommand):
             else:
                 web.run_threads(listener)
         worker.exit_process()
+
+    def prepare(self, demo: bool) -> None:
+        with preparation.schema_lock():
+            preparation.migrate()
+            preparation.collect_static()
+            if demo:
+                loading.load()
 
     def welcome(self, address: str, demo: bool) -> list[str]:
         lines = ["", *accounts.sign_ins()] if demo else []
