@@ -5,13 +5,17 @@ x-riskpanel: &riskpanel
   build: .
   init: true
   restart: unless-stopped
-  env_file: .env
+  env_file: [compose.env, .env]
   environment:
-    DATABASE_URL: postgres://riskpanel@postgres/riskpanel
     PGPASSWORD: &password ${POSTGRES_PASSWORD:?copy .env.example to .env and set POSTGRES_PASSWORD}
-    REDIS_URL: redis://redis:6379/0
+    # In .env this names a file on the host, which is mounted below.
+    RISKPANEL_CA_FILE: ${RISKPANEL_CA_FILE:+/etc/riskpanel-ca.pem}
   volumes:
     - data:/data
+    - type: bind
+      source: ${RISKPANEL_CA_FILE:-/dev/null}
+      target: /etc/riskpanel-ca.pem
+      read_only: true
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   stop_grace_period: 20s

@@ -65,6 +65,8 @@ def run_on_site(arguments: list[str]) -> None:
     try:
         # Django would pass over faulty settings here, and then call every command unknown.
         _ = settings.INSTALLED_APPS
+        for warning in import_module("config.settings.variables").warnings():
+            print(f"warning: {warning}", file=sys.stderr)
         execute_from_command_line(["riskpanel", *arguments])
     except (ImproperlyConfigured, DatabaseError) as error:
         if "--traceback" in arguments:

@@ -24,11 +24,13 @@ from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
-from requests import RequestException
+from requests import RequestException, Session
+from requests.adapters import HTTPAdapter
 
+from apps.accounts.identity import Identity, read_identity
 from apps.accounts.models import User
 from apps.accounts.services import people
-from apps.core import limits
+from apps.core import tls
 from apps.core.views import refusal
 
 logger = logging.getLogger(__name__)
@@ -69,21 +71,36 @@ def _failure(request: HttpRequest) -> HttpResponse:
     return render(request, "socialaccount/authentication_error.html", status=401)
 
 
+def _identity(sociallogin: SocialLogin) -> Identity:
+    answers = sociallogin.account.extra_data
+    return read_identity(id_token=answers.get("id_token") or {}, userinfo=answers.get("userinfo") or {})
+
+
+class _SiteAuthorities(HTTPAdapter):
+    """Trusts what the site's other connections do. `requests` adds its own list, or REQUESTS_CA_BUNDLE."""
+
+    def build_connection_pool_key_attributes(self, *arguments: Any, **options: Any) -> Any:
+        host, pool = super().build_connection_pool_key_attributes(*arguments, **options)
+        return host, {**pool, "ssl_context": tls.client_context()}
+
+
 class Adapter(DefaultSocialAccountAdapter):
+    def get_requests_session(self) -> Session:
+        session = super().get_requests_session()
+        session.mount("https://", _SiteAuthorities())
+        return session
+
     def populate_user(self, request: HttpRequest, sociallogin: SocialLogin, data: dict[str, Any]) -> User:
         # Subjects are unique only within an issuer, and the operator may one day name another.
         sociallogin.account.uid = _issuer_mark() + sociallogin.account.uid
-        user = super().populate_user(request, sociallogin, {"email": data.get("email")})
-        name = data.get("name") or f"{data.get('first_name') or ''} {data.get('last_name') or ''}"
-        user.name = name[: limits.NAME_CHARACTERS]
-        return user
+        return super().populate_user(request, sociallogin, {"email": _identity(sociallogin).email})
 
     def pre_social_login(self, request: HttpRequest, sociallogin: SocialLogin) -> None:
-        domains = {
-            address.email.rpartition("@")[2].lower() for address in sociallogin.email_addresses if address.verified
-        }
+        domain = _identity(sociallogin).verified_domain
         known = sociallogin.is_existing or sociallogin.state.get("process") == "connect"
-        if settings.OIDC_DOMAINS and domains.isdisjoint(settings.OIDC_DOMAINS):
+        if settings.OIDC_DOMAINS and (not domain or domain not in settings.OIDC_DOMAINS):
+            found = f"the address is at {domain}" if domain else "no address came with email_verified or xms_edov"
+            logger.warning("RISKPANEL_OIDC_DOMAINS refused a sign-in: %s.", found)
             reason = "Your identity has no verified email address of an organisation that this site admits."
         elif not known and not self.is_open_for_signup(request, sociallogin):
             reason = (
@@ -99,12 +116,12 @@ class Adapter(DefaultSocialAccountAdapter):
 
     @transaction.atomic
     def save_user(self, request: HttpRequest, sociallogin: SocialLogin, form: Any = None) -> User:
-        draft, admit = sociallogin.user, _admission(sociallogin)
+        identity, admit = _identity(sociallogin), _admission(sociallogin)
         if not (admit or settings.OIDC_NEW_ACCOUNTS):
             raise PermissionDenied("This invitation has just been used or withdrawn.")
-        wanted = sociallogin.account.get_provider_account().get_user_data().get("preferred_username")
-        username = _free_username(wanted or draft.email.partition("@")[0])
-        sociallogin.user = people.create_user(username=username, password=None, name=draft.name, email=draft.email)
+        sociallogin.user = people.create_user(
+            username=_free_username(identity.username), password=None, name=identity.name, email=identity.email
+        )
         sociallogin.save(request, connect=True)
         if admit:
             sociallogin.state["next"] = admit(sociallogin.user)
@@ -116,7 +133,10 @@ class Adapter(DefaultSocialAccountAdapter):
     def on_authentication_error(
         self, request: HttpRequest, provider: Any, error: Any = None, exception: Any = None, extra_context: Any = None
     ) -> None:
-        logger.warning("Single sign-on failed: %r", exception or request.GET.get("error") or "unknown state")
+        said = [request.GET[name] for name in ("error", "error_description") if name in request.GET]
+        # Of an ID token, allauth says only that it is invalid. The cause says why.
+        cause = getattr(exception, "__cause__", None) or exception
+        logger.warning("Single sign-on failed: %r", cause or said or "unknown state")
         raise ImmediateHttpResponse(_failure(request))
 
 

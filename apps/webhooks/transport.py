@@ -13,6 +13,7 @@ from threading import Timer
 
 from django.conf import settings
 
+from apps.core import tls
 from apps.webhooks import targets
 
 SECONDS = 15.0
@@ -70,7 +71,7 @@ def _exchange(target: targets.Target, connection: socket.socket, body: bytes, he
         http.sock = connection
         if target.tls:
             http.default_port = 443
-            http.sock = ssl.create_default_context().wrap_socket(connection, server_hostname=target.host)
+            http.sock = tls.client_context().wrap_socket(connection, server_hostname=target.host)
         http.request("POST", target.path, body, headers)
         with http.getresponse() as response:
             return response.status

@@ -1,8 +1,8 @@
 """The REST API and its schema."""
 
-from config.settings.environment import env
+from config.settings import variables
 
-API_REQUESTS_PER_MINUTE = int(env.str("RISKPANEL_API_RATE", "") or 12_000)
+API_REQUESTS_PER_MINUTE = variables.number("RISKPANEL_API_RATE", 12_000, least=0)
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [

@@ -1,11 +1,14 @@
+from zoneinfo import ZoneInfo
+
 import django_stubs_ext
 
-from config.settings.environment import ASSETS_DIR, DATA_DIR, REDIS_URL, SITE_URL, env  # noqa: F401
+from config.settings import variables
+from config.settings.environment import ASSETS_DIR, CA_FILE, DATA_DIR, REDIS_URL, SITE_URL  # noqa: F401
 
 # Lets annotations such as `ModelForm[Project]` run.
 django_stubs_ext.monkeypatch()
 
-DEBUG = env.bool("RISKPANEL_DEBUG", False)
+DEBUG = variables.flag("RISKPANEL_DEBUG", False)
 ROOT_URLCONF = "config.urls"
 WSGI_APPLICATION = "config.wsgi.application"
 
@@ -77,7 +80,11 @@ STATICFILES_FINDERS = [
 
 LANGUAGE_CODE = "en-gb"
 USE_I18N = False
-TIME_ZONE = env.str("RISKPANEL_TIME_ZONE", "UTC")
+TIME_ZONE = variables.text("RISKPANEL_TIME_ZONE", "UTC")
+try:
+    ZoneInfo(TIME_ZONE)
+except (LookupError, OSError, ValueError):
+    raise variables.invalid("RISKPANEL_TIME_ZONE", "a time zone's name, like Europe/London") from None
 DATE_FORMAT = "j M Y"
 DATETIME_FORMAT = "j M Y, H:i"
 

@@ -1,21 +1,53 @@
-from pathlib import Path
+"""The settings that several of the others build on."""
 
-import environ
+import ssl
+from pathlib import Path
+from urllib.parse import SplitResult, urlsplit
+
 from django.core.exceptions import ImproperlyConfigured
 from platformdirs import user_data_dir
 
-env = environ.Env()
+from config.settings import variables
+
+
+def split_url(url: str, *schemes: str) -> SplitResult | None:
+    """None unless it has one of those schemes, and a host and a port that can be read."""
+    try:
+        parts = urlsplit(url)
+        _ = parts.port
+    except ValueError:
+        return None
+    return parts if parts.scheme in schemes and "://" in url else None
+
+
+def _data_dir() -> Path:
+    named = variables.text("RISKPANEL_DATA_DIR") or user_data_dir("riskpanel", appauthor=False)
+    try:
+        folder = Path(named).expanduser().resolve()
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except (OSError, RuntimeError) as error:
+        reason = getattr(error, "strerror", None) or str(error).rstrip(".")
+        raise ImproperlyConfigured(f"RISKPANEL_DATA_DIR: cannot make {named}: {reason}.") from None
+    return folder
+
+
+def _ca_file() -> str:
+    if not (named := variables.text("RISKPANEL_CA_FILE")):
+        return ""
+    try:
+        ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(named)
+    except ssl.SSLError:
+        raise variables.invalid("RISKPANEL_CA_FILE", "a PEM file, with a line -----BEGIN CERTIFICATE-----") from None
+    except OSError as error:
+        raise ImproperlyConfigured(f"RISKPANEL_CA_FILE: cannot read {named}: {error.strerror}.") from None
+    return str(Path(named).absolute())
+
 
 _package = Path(__file__).resolve().parent.parent
 ASSETS_DIR = _package if (_package / "templates").is_dir() else _package.parent
-DATA_DIR = Path(env.str("RISKPANEL_DATA_DIR", "") or user_data_dir("riskpanel", appauthor=False)).expanduser().resolve()
-try:
-    DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
-except OSError as error:
-    raise ImproperlyConfigured(f"RISKPANEL_DATA_DIR: cannot make {DATA_DIR}: {error.strerror}.") from None
-
-REDIS_URL: str = env.str("REDIS_URL", "")
-if REDIS_URL and not REDIS_URL.startswith(("redis://", "rediss://")):
-    raise ImproperlyConfigured("REDIS_URL must be like redis://HOST:6379/0, or unset for a worker inside `serve`.")
+DATA_DIR = _data_dir()
+# The plant's own certificate authorities, for every connection that Riskpanel makes.
+CA_FILE = _ca_file()
+REDIS_URL = variables.text("REDIS_URL")
 # The address that people use, for links in mail and in the console.
-SITE_URL: str = env.str("RISKPANEL_URL", "").rstrip("/")
+SITE_URL = variables.text("RISKPANEL_URL").rstrip("/")

@@ -1,8 +1,11 @@
 """Celery. The database is the truth and a message only a nudge, so nothing here needs to be durable."""
 
-from config.settings.environment import REDIS_URL
+from config.settings import connections, variables
+from config.settings.environment import CA_FILE, REDIS_URL
 
-CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
+CELERY_BROKER_URL = connections.broker_url(REDIS_URL, CA_FILE) if REDIS_URL else "memory://localhost/"
+if variables.secret("CELERY_BROKER_URL"):
+    variables.warn("CELERY_BROKER_URL is set, and Celery goes by it instead of REDIS_URL. Unset it.")
 CELERY_BROKER_TRANSPORT_OPTIONS = (
     {"socket_timeout": 5, "socket_connect_timeout": 2} if REDIS_URL else {"polling_interval": 0.05}
 )

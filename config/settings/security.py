@@ -1,26 +1,26 @@
 """Who gets in, and what a browser may load. docs/sign-in.md explains the variables."""
 
-import os
-from urllib.parse import urlsplit
-
-from django.core.exceptions import ImproperlyConfigured
+import re
 
 from apps.core import limits
-from config.settings.environment import DATA_DIR, SITE_URL, env
+from config.settings import variables
+from config.settings.environment import DATA_DIR, SITE_URL, split_url
 from config.settings.oidc import *  # noqa: F403
 from config.settings.secret import stored_key
 from config.settings.webhooks import *  # noqa: F403
 
-# Not through `env`, which takes a value that starts with $ for the name of another variable.
-SECRET_KEY = os.environ.get("RISKPANEL_SECRET_KEY") or stored_key(DATA_DIR / "secret-key")
+SECRET_KEY = variables.secret("RISKPANEL_SECRET_KEY") or stored_key(DATA_DIR / "secret-key")
 
-_site = urlsplit(SITE_URL)
-if SITE_URL and (_site.scheme not in ("http", "https") or not _site.hostname or _site.path):
-    raise ImproperlyConfigured(f"RISKPANEL_URL must be like https://fmea.example.com, with no path: not {SITE_URL}")
+_site = split_url(SITE_URL or "http://localhost", "http", "https")
+if not _site or not _site.hostname or _site.path or _site.query or _site.fragment or not SITE_URL.isascii():
+    raise variables.invalid("RISKPANEL_URL", "like https://fmea.example.com, in ASCII and with no path")
 _https = _site.scheme == "https"
 
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("RISKPANEL_HOSTS", default=[])]
-if _site.hostname:
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *variables.items("RISKPANEL_HOSTS")]
+for _host in ALLOWED_HOSTS:
+    if not re.fullmatch(r"\*|[a-z0-9.-]+|\[[a-f0-9.:]+\]", _host.lower()):
+        variables.warn(f"RISKPANEL_HOSTS: {_host} matches no request. Give names alone, like fmea.example.com.")
+if SITE_URL:
     ALLOWED_HOSTS.append(f"[{_site.hostname}]" if ":" in _site.hostname else _site.hostname)
 CSRF_TRUSTED_ORIGINS = [SITE_URL.lower()] if SITE_URL else []
 
@@ -31,7 +31,7 @@ SECURE_SSL_HOST = _site.netloc if _https else None
 SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
 SECURE_HSTS_SECONDS = 365 * 24 * 3600 if _https else 0
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _https
-ALLAUTH_TRUSTED_PROXY_COUNT = int(env.str("RISKPANEL_PROXIES", "") or _https)
+ALLAUTH_TRUSTED_PROXY_COUNT = variables.number("RISKPANEL_PROXIES", int(_https), least=0)
 
 DATA_UPLOAD_MAX_MEMORY_SIZE = limits.UPLOAD_BYTES
 
@@ -49,7 +49,7 @@ LOGIN_REDIRECT_URL = "/"
 
 # Sessions and the count of failed sign-ins are in the database: all processes share them, whatever befalls Redis.
 SESSION_ENGINE = "django.contrib.sessions.backends.db"
-SESSION_COOKIE_AGE = int(env.str("RISKPANEL_SESSION_HOURS", "") or 14 * 24) * 3600
+SESSION_COOKIE_AGE = variables.number("RISKPANEL_SESSION_HOURS", 14 * 24, least=1, most=1_000_000) * 3600
 CACHES = {
     "default": {
         "BACKEND": "django.core.cache.backends.db.DatabaseCache",
@@ -66,7 +66,7 @@ ACCOUNT_FORMS = {
 ACCOUNT_EMAIL_VERIFICATION = "none"
 ACCOUNT_UNIQUE_EMAIL = False
 ACCOUNT_SESSION_REMEMBER = True
-_attempts = int(env.str("RISKPANEL_SIGN_IN_ATTEMPTS", "") or 5)
+_attempts = variables.number("RISKPANEL_SIGN_IN_ATTEMPTS", 5, least=1)
 # Only failures count, since a whole panel may sign in at once from one address.
 ACCOUNT_RATE_LIMITS = {"login": None, "login_failed": f"{12 * _attempts}/5m/ip,{_attempts}/5m/key"}
 
