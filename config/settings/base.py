@@ -60,6 +60,7 @@ TEMPLATES = [
                 "django.contrib.messages.context_processors.messages",
             ],
             "builtins": [
+                "apps.core.templatetags.submissions",
                 "apps.core.templatetags.ui",
                 "django.contrib.humanize.templatetags.humanize",
                 "django.templatetags.static",

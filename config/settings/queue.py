@@ -24,6 +24,7 @@ CELERY_BEAT_SCHEDULE = {
     "webhooks": {"task": "apps.webhooks.tasks.catch_up", "schedule": 10, "options": {"expires": 10}},
     "notices": {"task": "apps.notices.tasks.catch_up", "schedule": 60, "options": {"expires": 60}},
     "sessions": {"task": "apps.accounts.tasks.clear_sessions", "schedule": 86400, "options": {"expires": 3600}},
+    "submissions": {"task": "apps.core.tasks.forget_old_submissions", "schedule": 3600, "options": {"expires": 3600}},
 }
 # A worker that has just connected does not wait to see whether a message was lost.
 CATCH_UP_ON_CONNECTING = {"rankings": {"everything": True}}

@@ -89,7 +89,9 @@ MIDDLEWARE = [
     "django_htmx.middleware.HtmxMiddleware",
     "apps.accounts.middleware.BodyLimitMiddleware",
     "apps.core.middleware.RefusalMiddleware",
+    "apps.core.submissions.middleware.SubmissionMiddleware",
 ]
+CSRF_FAILURE_VIEW = "apps.core.submissions.middleware.csrf_failure"
 
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
