@@ -101,7 +101,7 @@ def test_nothing_that_an_expert_in_a_blind_round_can_read_depends_on_the_others_
     start_round(actor=team.facilitator, subject_ids=ids["lines"])
     callers = clients(team, "B")
     readable = [route for route in ROUTES if "B" in route.allowed.get("GET", "") and "sheet" not in route.name]
-    clocks = re.compile(rb'(?<=csrfmiddlewaretoken" value=")\w+|\d\d:\d\d(:\d\d(\.\d+)?)?')
+    clocks = re.compile(rb'(?<=csrfmiddlewaretoken" value=")\w+|(?<="_form" value=")\w+|\d\d:\d\d(:\d\d(\.\d+)?)?')
 
     def world(value):
         with undone():
