@@ -117,6 +117,7 @@ class FrozenRanking(Ranking):
             "rpn": int(self.results.rpn[line]) if rated else None,
             "action_priority": PRIORITIES[priority] if priority >= 0 else None,
             "severe": bool(self.severe[line]),
+            "severity_disputed": bool(self.severity_disputed[line]),
             "pooled": pooled,
             "missing": [key for key, value in pooled.items() if value is None],
         }
