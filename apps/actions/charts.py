@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from apps.actions.models import RiskPoint
 from apps.core.charts import ACCENT, DANGER, SERIES, Spec, to_spec
+from apps.core.figures import exact
 
 _DAY = 24 * 3600
 
@@ -56,7 +57,10 @@ def trend_charts(points: Sequence[RiskPoint]) -> list[tuple[Spec, str]]:
     }
     last = points[-1]
     charts = [
-        (_steps(points, rpns, [ACCENT, SERIES[5]], "RPN"), f"RPN over time. The highest is now {last.highest_rpn:g}.")
+        (
+            _steps(points, rpns, [ACCENT, SERIES[5]], "RPN"),
+            f"RPN over time. The highest is now {exact(last.highest_rpn)}.",
+        )
     ]
     if last.high is not None:
         counts: dict[str, list[float | None]] = {

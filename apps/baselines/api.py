@@ -50,7 +50,7 @@ class DecisionSerializer(serializers.Serializer[Any]):
         read_only=True,
         allow_null=True,
         allow_blank=True,
-        help_text="The name of the API token that decided, or blank. Null, as the two above, where it was not recorded.",
+        help_text="The name of the API token that decided, or blank. Null, as the two above, if not recorded.",
     )
 
 

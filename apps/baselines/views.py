@@ -13,6 +13,7 @@ from apps.baselines.models import Baseline
 from apps.baselines.source import frozen
 from apps.computation.selectors import ranking_rows
 from apps.core.errors import Missing
+from apps.core.figures import fixed, places_apart
 from apps.core.forms import errors_into, posted
 from apps.projects.access import project_page, render_page, require_facilitator, require_role
 from apps.projects.models import Member, Role, Topic
@@ -110,11 +111,12 @@ def document(request: HttpRequest, member: Member, baseline_id: int) -> HttpResp
 def _shown(row: dict[str, Any], keys: list[str], places: int) -> dict[str, Any]:
     before, after = row["before"], row["after"]
     values = [[side and side["pooled"].get(key) for side in (before, after)] for key in keys]
+    places = places_apart((side and side["score"] for side in (before, after)), places)
     reworded = [name for name in LABELS if before and after and before[name] != after[name]]
     return row | {
         "line": after or before,
         "values": values,
-        "scores": [f"{side['score']:.{places}f}" if side and side["rank"] else "–" for side in (before, after)],
+        "scores": [fixed(side["score"], places) if side and side["rank"] else "–" for side in (before, after)],
         "places": abs(row["places_up"] or 0),
         "wordings": [(LABELS[name], before[name], after[name]) for name in reworded],
     }

@@ -9,6 +9,7 @@ from apps.computation.engines.arrays import TIE, Bools, Floats, Ints, round_half
 from apps.computation.engines.ranking import Ranking, rank_lines, severe_from
 from apps.computation.engines.registry import METHODS
 from apps.computation.results import Result
+from apps.core.figures import exact
 from apps.projects.models import Project
 from apps.projects.selectors import factors_of
 
@@ -35,9 +36,9 @@ def conditions(rule: AttentionRule) -> dict[str, str]:
     if rule.priority:
         words["priority"] = f"Action Priority {PriorityRule(rule.priority).label.lower()}"
     if rule.severity is not None:
-        words["severity"] = f"Severity {rule.severity:g} or more"
+        words["severity"] = f"Severity {exact(rule.severity)} or more"
     if rule.score is not None:
-        words["score"] = f"{METHODS[rule.score_method].title} {rule.score:g} or more"
+        words["score"] = f"{METHODS[rule.score_method].title} {exact(rule.score)} or more"
     return words
 
 
@@ -62,7 +63,9 @@ def over_rule(rule: AttentionRule, result: Result) -> tuple[dict[str, Bools], li
     if rule.priority and not result.pooled.one_to_ten:
         obstacles.append("Action Priority needs S, O and D on scales from 1 to 10.")
     if rule.severity is not None and rule.severity > (highest := result.pooled.bounds[0, 1]):
-        obstacles.append(f"No line can reach a severity of {rule.severity:g}, since the scale ends at {highest:g}.")
+        obstacles.append(
+            f"No line can reach a severity of {exact(rule.severity)}, since the scale ends at {exact(highest)}."
+        )
     if rule.score is not None:
         try:
             scores = result.ranking(rule.score_method).scores

@@ -18,7 +18,7 @@ from apps.actions.services.reasons import save_reasons
 from apps.actions.services.reratings import note_imported_as_done
 from apps.actions.signals import assigned
 from apps.core.errors import clean_text, invalid
-from apps.core.output import half_up
+from apps.core.figures import rounded
 from apps.history.services import Change, record, record_many
 from apps.projects.access import require_facilitator
 from apps.projects.changes import changing
@@ -163,7 +163,7 @@ class _Importer:
         if text and text != action.imported.get("targets"):
             values, action.imported = self._values(text), {**action.imported, "targets": text}
             for name, key in TARGETS.items():
-                if key in values and values[key] != half_up(getattr(action, name) or 0, 2):
+                if key in values and values[key] != rounded(getattr(action, name) or 0, 2):
                     setattr(action, name, values[key])
 
     def _save_revised(self) -> list[Change]:

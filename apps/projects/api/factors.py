@@ -94,7 +94,8 @@ class BuiltinScale(ProjectView):
     def put(self, request: Request) -> Response:
         """Replaces the levels of every FMEA factor with a built-in scale.
 
-        Ratings are converted where the scale's ends move, so 5 of five becomes 10 of ten. If-Match takes the project's ETag.
+        Ratings are converted where the scale's ends move, so 5 of five becomes 10 of ten.
+        If-Match takes the project's ETag.
         """
         values = validated(BuiltinScaleSerializer, request.data)
         factors.use_builtin_scale(actor=self.member, version=expected_version(request), **values)

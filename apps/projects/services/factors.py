@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from apps.core import limits
 from apps.core.errors import clean_text, invalid
+from apps.core.figures import exact
 from apps.history.services import Change, record
 from apps.projects import builtin_scales
 from apps.projects.access import require_facilitator
@@ -39,14 +40,14 @@ def _cleaned_scale(scale: Scale) -> Scale:
     )
     problems = []
     for index, level in enumerate(scale.levels):
-        place = f"Level {level.value:g}"
+        place = f"Level {exact(level.value)}"
         if index and level.value == scale.values[index - 1]:
             problems.append(f"{place} stands twice.")
         elif not level.label:
             problems.append(f"{place} needs a label.")
         elif scale.read(level.label) != level.value:
             problems.append(f"{place} has the same label as another, “{level.label}”.")
-        elif re.fullmatch(r"[\d.]+", level.label) and level.label != f"{level.value:g}":
+        elif re.fullmatch(r"[\d.]+", level.label) and level.label != exact(level.value):
             problems.append(f"{place} is labelled with another number, which would be misread as a rating.")
         if level.triangle:
             try:
