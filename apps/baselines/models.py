@@ -7,8 +7,10 @@ from apps.history.models import Permanent
 from apps.projects.models import Project
 
 
-def first_few(refs: list[str], most: int = 10) -> str:
-    return ", ".join(refs[:most]) + (f" and {len(refs) - most:,} more" if len(refs) > most else "")
+def name_lines(refs: list[str], most: int = 10) -> str:
+    """As in "line 4", or "lines 4, 7, … and 12 more"."""
+    more = f" and {len(refs) - most:,} more" if len(refs) > most else ""
+    return f"line{'s' * (len(refs) > 1)} {', '.join(refs[:most])}{more}"
 
 
 class Status(models.TextChoices):
@@ -85,8 +87,6 @@ class Decision(Permanent):
         """What a reader of the decision should know of how it was made, or ""."""
         said = [f"Made with the API token “{self.token_name}”."] if self.token_name else []
         if self.unrated and self.status == Status.APPROVED:
-            lines = f"{len(self.unrated):,} unrated line{'s' * (len(self.unrated) > 1)} ({first_few(self.unrated)})"
-            said.append(
-                f"Expressly accepted: {lines}." if self.unrated_accepted else f"Not expressly accepted: {lines}."
-            )
+            accepted = "Expressly accepted" if self.unrated_accepted else "Not expressly accepted"
+            said.append(f"{accepted}: unrated {name_lines(self.unrated)}.")
         return " ".join(said)

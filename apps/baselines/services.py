@@ -8,7 +8,7 @@ from django.db.models import Max
 from apps.baselines import storage
 from apps.baselines.capture import capture
 from apps.baselines.content import Content
-from apps.baselines.models import Baseline, Decision, Document, Status, first_few
+from apps.baselines.models import Baseline, Decision, Document, Status, name_lines
 from apps.baselines.results import PRIORITIES
 from apps.baselines.selectors import find_baseline, is_intact, unrated_refs
 from apps.core import limits
@@ -102,7 +102,7 @@ def decide(
             raise invalid("status", f"{baseline} no longer matches its hash, so it cannot be approved.")
         unrated = unrated_refs(baseline) if intact else None
         if approved and unrated and accept_unrated is False:
-            raise invalid("accept_unrated", f"Accept the unrated lines ({first_few(unrated)}), or reject the baseline.")
+            raise invalid("accept_unrated", f"Accept the unrated {name_lines(unrated)}, or reject the baseline.")
         decision = Decision.objects.create(
             baseline=baseline,
             status=status,

@@ -13,11 +13,11 @@ def on_the_page(team, baseline, **data):
 
 def test_the_page_approves_unrated_lines_only_once_the_manager_accepts_them(team, baseline):
     page = on_the_page(team, baseline, status="approved", comment="Looks right")
-    assert "Accept the unrated lines (4)" in page and "Looks right" in page and "Mode 4" in page
+    assert "Accept the unrated line 4" in page and "Looks right" in page and "Mode 4" in page
     assert not Decision.objects.exists()
 
     page = on_the_page(team, baseline, status="approved", accept_unrated="on")
-    assert "Expressly accepted: 1 unrated line (4)." in page
+    assert "Expressly accepted: unrated line 4." in page
     decision = team.api("manager").get(f"baselines/{baseline.pk}/").json()["decision"]
     assert decision.items() >= {"unrated": ["4"], "unrated_accepted": True, "token": ""}.items()
 
@@ -39,7 +39,7 @@ def test_a_baseline_that_is_rated_in_full_asks_for_nothing_more(team, lines):
 def test_a_program_can_approve_and_the_decision_names_its_token(team, baseline, sent, words):
     answer = team.api("manager").post(f"baselines/{baseline.pk}/decision/", {"status": "approved", **sent}).json()
     assert answer["decision"].items() >= {"unrated": ["4"], "unrated_accepted": bool(sent), "token": "test"}.items()
-    remarks = f"Made with the API token “test”. {words} accepted: 1 unrated line (4)."
+    remarks = f"Made with the API token “test”. {words} accepted: unrated line 4."
     assert Event.objects.get(kind="baseline.approved").after["remarks"] == remarks
     assert remarks in team.browser("expert").get(f"/projects/{team.id}/baselines/{baseline.pk}/").text
 
