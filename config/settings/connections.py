@@ -7,6 +7,7 @@ from urllib.parse import parse_qsl, quote, urlencode
 import environ
 import kombu
 from django.core.exceptions import ImproperlyConfigured
+from redis import SSLConnection
 
 from config.settings.environment import split_url
 
@@ -58,7 +59,9 @@ def _redis_url(url: str, ca_file: str) -> str:
             options.setdefault("ssl_ca_certs", ca_file)
         url = f"{url.partition('?')[0]}?{urlencode(options, quote_via=quote)}"
     try:
-        kombu.Connection(url)  # Reads the address, and does not connect.
+        # Each reads its options, and does not connect.
+        tls_options: Any = kombu.Connection(url).ssl or {}
+        SSLConnection(**tls_options)
     except TypeError:
         raise ImproperlyConfigured("REDIS_URL has an option after its ? that Celery does not know.") from None
     return url

@@ -6,6 +6,7 @@ from difflib import get_close_matches
 
 from django.core.exceptions import ImproperlyConfigured
 
+_PREFIX = "RISKPANEL_"
 _YES, _NO = ("true", "yes", "y", "on", "ok"), ("false", "no", "n", "off")
 _known: set[str] = set()
 _warnings: list[str] = []
@@ -78,7 +79,9 @@ def needs(required: str, *names: str) -> None:
 def warnings() -> list[str]:
     """Call this once all settings are read: a variable with our prefix that none of them read is probably misspelt."""
     found = list(_warnings)
-    for name in sorted(name for name in os.environ if name.startswith("RISKPANEL_") and name not in _known):
-        meant = "".join(f" Did you mean {match}?" for match in get_close_matches(name, _known, n=1, cutoff=0.8))
+    endings = [name.removeprefix(_PREFIX) for name in _known if name.startswith(_PREFIX)]
+    for name in sorted(name for name in os.environ if name.startswith(_PREFIX) and name not in _known):
+        similar = get_close_matches(name.removeprefix(_PREFIX), endings, n=1, cutoff=0.75)
+        meant = f" Did you mean {_PREFIX}{similar[0]}?" if similar else ""
         found.append(f"{name} is not a setting, and is ignored.{meant}")
     return found

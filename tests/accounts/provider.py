@@ -8,15 +8,31 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
 import jwt
+import requests
 
 CLIENT_ID = "riskpanel"
 CLIENT_SECRET = "a secret that only this test's provider knows"
+START = "/accounts/oidc/sso/login/"
+
+
+def callback_url(client, ca_file=True, **form):
+    """Where the provider sends the browser back to."""
+    answer = requests.get(client.post(START, form).url, allow_redirects=False, timeout=30, verify=ca_file)
+    return answer.headers["Location"]
+
+
+def sign_on(client, **form):
+    return client.get(callback_url(client, **form))
 
 
 class Provider(ThreadingHTTPServer):
-    def __init__(self):
+    def __init__(self, tls=None):
         super().__init__(("127.0.0.1", 0), Handler)
-        self.url = f"http://127.0.0.1:{self.server_port}"
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_side=True)
+        self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self.server_port}"
+        # The ID token has the claims. So has the UserInfo, unless this is set.
+        self.userinfo = None
         self.claims = {
             "sub": "1",
             "preferred_username": "planner",
@@ -43,7 +59,7 @@ class Handler(BaseHTTPRequestHandler):
             back = urlencode({"code": "granted", "state": query["state"]})
             self.answer({}, 302, Location=f"{query['redirect_uri']}?{back}")
         elif target.path == "/userinfo":
-            self.answer(self.server.claims)
+            self.answer(self.server.userinfo or self.server.claims)
         else:
             endpoints = {f"{name}_endpoint": f"{url}/{name}" for name in ("authorization", "token", "userinfo")}
             self.answer({"issuer": url, "jwks_uri": f"{url}/keys", **endpoints})

@@ -2,18 +2,16 @@ import runpy
 from threading import Thread
 
 import pytest
-import requests
 from django.test import Client
 from playwright.sync_api import expect
 
 from apps.accounts.models import User
 from apps.projects.services.invitations import invite
 from tests.accounts.conftest import try_password, who
-from tests.accounts.provider import CLIENT_ID, CLIENT_SECRET, Provider
+from tests.accounts.provider import CLIENT_ID, CLIENT_SECRET, START, Provider, callback_url, sign_on
 from tests.cast import make_team
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*found in sys.modules")
-START = "/accounts/oidc/sso/login/"
 
 
 @pytest.fixture
@@ -36,14 +34,6 @@ def provider(db, configure, monkeypatch):
         configure(ISSUER=server.url, CLIENT_ID=CLIENT_ID, CLIENT_SECRET=CLIENT_SECRET, NAME="Plant login")
         yield server
         server.shutdown()
-
-
-def callback_url(client, **form):
-    return requests.get(client.post(START, form).url, allow_redirects=False, timeout=30).headers["Location"]
-
-
-def sign_on(client, **form):
-    return client.get(callback_url(client, **form))
 
 
 def test_the_button_signs_a_newcomer_in_and_returns_to_their_page(browse, provider):
@@ -152,3 +142,88 @@ def test_a_provider_that_is_down_gets_an_explanation(client, provider, monkeypat
 def test_someone_who_came_by_single_sign_on_cannot_set_a_password(client, provider):
     sign_on(client)
     assert "no password here" in client.get("/accounts/password/", follow=True).text
+
+
+def as_entra_id(provider, **optional_claims):
+    """Its UserInfo has no username, and neither answer has `email_verified`."""
+    provider.userinfo = {"sub": "1", "name": "Line planner", "given_name": "Line", "family_name": "planner"}
+    provider.claims = {"sub": "1", "preferred_username": "planner@plant.example", **optional_claims}
+    if "email" in optional_claims:
+        provider.userinfo["email"] = optional_claims["email"]
+
+
+def test_entra_id_names_people_though_it_gives_no_address(client, provider):
+    as_entra_id(provider)
+    sign_on(client)
+    assert (who(client), User.objects.get().name) == ("planner@plant.example", "Line planner")
+
+
+@pytest.mark.parametrize(
+    ("claims", "admitted"),
+    [
+        ({"email": "Planner@Plant.example", "xms_edov": True}, True),
+        ({"email": "planner@plant.example", "xms_edov": "1"}, True),
+        ({"email": "planner@plant.example", "email_verified": True}, True),
+        ({"email": "planner@plant.example", "xms_edov": False}, False),
+        ({"email": "planner@plant.example", "xms_edov": "false"}, False),
+        ({"email": "planner@plant.example"}, False),
+        ({"email": "guest@supplier.example", "xms_edov": True}, False),
+        ({"xms_edov": True}, False),
+    ],
+)
+def test_domains_go_by_what_entra_id_says_in_the_id_token(client, provider, configure, caplog, claims, admitted):
+    configure(DOMAINS="plant.example")
+    as_entra_id(provider, **claims)
+    for browser in (Client(), client):  # As a newcomer, and coming back.
+        assert sign_on(browser).status_code == (302 if admitted else 403)
+    assert list(User.objects.values_list("email", flat=True)) == ["planner@plant.example"] * admitted
+    assert ("RISKPANEL_OIDC_DOMAINS refused" in caplog.text) != admitted
+
+
+@pytest.mark.parametrize(
+    ("id_token", "userinfo"),
+    [
+        ({"email": "guest@supplier.example", "email_verified": True}, {"email": "planner@plant.example"}),
+        ({"email": "planner@plant.example"}, {"email": "guest@supplier.example", "email_verified": True}),
+        ({"email": "planner@plant.example"}, {"email_verified": True}),
+        ({"email": "planner@plant.example", "xms_edov": True}, {"email": "planner@plant.example", "email_verified": 0}),
+    ],
+)
+def test_one_answer_cannot_vouch_for_the_others_address(client, provider, configure, id_token, userinfo):
+    configure(DOMAINS="plant.example")
+    provider.claims, provider.userinfo = {"sub": "1"} | id_token, {"sub": "1"} | userinfo
+    assert (sign_on(client).status_code, User.objects.exists()) == (403, False)
+
+
+def test_answers_about_two_people_are_refused(client, provider):
+    provider.userinfo = provider.claims | {"sub": "2"}
+    assert (sign_on(client).status_code, User.objects.exists()) == (401, False)
+
+
+@pytest.mark.parametrize("verdict", [{}, {"email_verified": False}, {"xms_edov": True}])
+def test_no_address_in_the_id_token_opens_an_existing_account(client, provider, engineer, verdict):
+    as_entra_id(provider, email=engineer.email, preferred_username="engineer", **verdict)
+    sign_on(client)
+    assert who(client) == "engineer-2"
+
+
+def test_keycloak_admits_an_address_once_it_is_verified(client, provider, configure):
+    configure(ISSUER=f"{provider.url}/realms/plant", DOMAINS="plant.example")
+    provider.userinfo = provider.claims | {"email_verified": False}
+    provider.claims = provider.userinfo | {"aud": [CLIENT_ID, "account"], "azp": CLIENT_ID, "typ": "ID"}
+    assert sign_on(client).status_code == 403
+    provider.claims["email_verified"] = provider.userinfo["email_verified"] = True
+    sign_on(client)
+    assert who(client) == "planner"
+
+
+def test_claims_of_the_wrong_shape_are_passed_over(client, provider):
+    provider.claims = {"sub": "1", "preferred_username": ["a", "b"], "name": "Planner", "email": "no address"}
+    sign_on(client)
+    assert (who(client), User.objects.get().email) == ("Planner", "")
+
+
+def test_the_log_says_why_an_id_token_was_refused(client, provider, caplog):
+    provider.claims["iss"] = "https://login.test/another-tenant/v2.0"
+    sign_on(client)
+    assert "Invalid issuer" in caplog.text

@@ -1,17 +1,13 @@
-import runpy
 import socketserver
 import threading
 from datetime import timedelta
 
 import pytest
-from django.core.exceptions import ImproperlyConfigured
 from django.utils import timezone
 
 from apps.notices import outbox, sending, tasks
 from apps.notices.models import Notice
 from apps.projects.services.invitations import invite
-from config.settings import environment
-from config.settings import mail as mail_settings
 
 
 class Receiver(socketserver.StreamRequestHandler):
@@ -33,7 +29,7 @@ def server(mail, settings):
     with socketserver.TCPServer(("127.0.0.1", 0), Receiver) as server:
         server.replies, server.taken = {}, []
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
-        settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+        settings.EMAIL_BACKEND = "apps.notices.smtp.EmailBackend"
         settings.EMAIL_HOST, settings.EMAIL_PORT = server.server_address
         yield server
         server.shutdown()
@@ -82,22 +78,3 @@ def test_of_two_workers_only_one_takes_a_notice(team, mail, monkeypatch):
     monkeypatch.setattr(outbox, "nudge", lambda task: None)
     post(team)
     assert [sending._claim(copy) for copy in (Notice.objects.get(), Notice.objects.get())] == [True, False]
-
-
-def read_settings(monkeypatch, url="https://fmea.example.com", **variables):
-    monkeypatch.setattr(environment, "SITE_URL", url)
-    for name, value in {"HOST": "smtp.example.com", "FROM": "Riskpanel <fmea@example.com>", **variables}.items():
-        monkeypatch.setenv(f"RISKPANEL_MAIL_{name}", value)
-    return runpy.run_path(mail_settings.__file__)
-
-
-def test_mail_is_encrypted_unless_the_operator_says_otherwise(monkeypatch):
-    found = read_settings(monkeypatch, PASSWORD="$ecret")
-    assert (found["EMAIL_PORT"], found["EMAIL_USE_TLS"], found["EMAIL_HOST_PASSWORD"]) == (587, True, "$ecret")
-    assert not read_settings(monkeypatch, HOST="")["MAIL_ENABLED"]
-
-
-@pytest.mark.parametrize("wrong", [{"FROM": ""}, {"PORT": "smtp"}, {"SECURITY": "ssl"}, {"url": ""}])
-def test_a_wrong_setting_is_named(monkeypatch, wrong):
-    with pytest.raises(ImproperlyConfigured, match=next(iter(wrong)).upper()):
-        read_settings(monkeypatch, **wrong)

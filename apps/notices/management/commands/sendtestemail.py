@@ -8,14 +8,15 @@ from django.core.mail import get_connection, send_mail
 from django.core.management import CommandError
 from django.core.management.commands import sendtestemail
 
-ADVICE = [
+ADVICE: list[tuple[type[Exception], str]] = [
     (ssl.SSLCertVerificationError, "If its certificate is from the plant's own authority, set RISKPANEL_CA_FILE."),
     (
         smtplib.SMTPAuthenticationError,
         "Check RISKPANEL_MAIL_USER and RISKPANEL_MAIL_PASSWORD. In .env, a password with a $ needs single quotes.",
     ),
     (smtplib.SMTPSenderRefused, "Check RISKPANEL_MAIL_FROM, and whether the server asks for RISKPANEL_MAIL_USER."),
-    ((smtplib.SMTPRecipientsRefused, ValueError), "Check the address."),
+    (smtplib.SMTPRecipientsRefused, "Check the address."),
+    (ValueError, "Check the address."),
     (OSError, "Check RISKPANEL_MAIL_HOST, RISKPANEL_MAIL_PORT and RISKPANEL_MAIL_SECURITY."),
 ]
 
