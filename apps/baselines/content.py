@@ -131,6 +131,7 @@ class Stamp:
     decided_by: str
     decided_at: datetime | None
     comment: str
+    remarks: str = ""  # a sentence on how the decision was made, such as by which token
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 Format 1 mirrors the dataclasses of `Content` by their field names. An array is {"dtype", "shape", "values"}, flat and
 with null for NaN; a mapping whose keys are not text is a list of pairs. Stored documents are never rewritten, so a new
 field needs a default, and any other change needs a new FORMAT with a step in `decode` that lifts the older one.
+tests/releases/ holds released baselines to that.
 """
 
 import json
@@ -16,6 +17,7 @@ from typing import Any, get_args, get_origin, get_type_hints
 import numpy as np
 
 from apps.baselines.content import Content
+from apps.worksheets.fields import LABELS
 
 FORMAT = 1
 
@@ -86,4 +88,7 @@ def decode(document: bytes) -> Content:
     if found["format"] > FORMAT:
         raise Unreadable(f"It was frozen by a later release, in format {found['format']}. Upgrade Riskpanel.")
     content: Content = _reader(Content)(found["content"])
+    # A text field that lines have gained since the freezing was empty on every line.
+    for name in LABELS:
+        content.lines.columns.setdefault(name, [""] * len(content.lines))
     return content

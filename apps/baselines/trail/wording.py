@@ -54,6 +54,7 @@ _BY_FACTOR = ("rating.", "agreement.", "revised_ratings.")
 _CODES = ("role", "status", "kind", "strength")
 # PostgreSQL does not keep the order of a JSON object's keys.
 _PLACES = {name: place for place, name in enumerate(("name", "description", *LABELS))}
+_FACTOR_PLACES = {"S": 0, "O": 1, "D": 2}
 
 
 class Detail(NamedTuple):
@@ -98,7 +99,8 @@ def plain(value: Any) -> str:
         case list():
             return ", ".join(map(plain, value))
         case dict():
-            return "; ".join(f"{_words(name)}: {plain(part)}" for name, part in value.items())
+            names = sorted(value, key=lambda name: _FACTOR_PLACES.get(name, len(_FACTOR_PLACES)))
+            return "; ".join(f"{_words(name)}: {plain(value[name])}" for name in names)
     return str(value)
 
 

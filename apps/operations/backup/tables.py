@@ -15,8 +15,8 @@ from apps.operations.backup.archive import Rows
 Model = type[models.Model]
 Converter = Callable[[Any], Any]
 
-# Nobody stays signed in across a restore, and the API's rate limits start afresh.
-TRANSIENT = {"sessions.session", "accounts.usage"}
+# Nobody stays signed in across a restore, the API's rate limits start afresh, and so do the notes of posted forms.
+TRANSIENT = {"sessions.session", "accounts.usage", "core.submission", "core.draft"}
 MICROSECOND = timedelta(microseconds=1)
 WRITTEN_AS_TEXT = (models.DateField, models.TimeField, models.DecimalField, models.UUIDField)
 
