@@ -13,6 +13,7 @@ from apps.baselines.selectors import find_baseline, frozen_content
 from apps.computation.engines.arrays import Bools, Ints
 from apps.computation.selectors import Freshness
 from apps.projects.models import Member
+from apps.projects.scales import Scale
 from apps.worksheets.models import SEPARATOR
 
 
@@ -27,6 +28,17 @@ class Frozen:
     def freshness(self) -> Freshness:
         baseline = self.baseline
         return Freshness("current", baseline.revision, baseline.frozen_at, f"baseline.{baseline.pk}.{baseline.status}")
+
+    @property
+    def top_k(self) -> int:
+        return self.content.settings.top_k
+
+    @property
+    def operator(self) -> str:
+        return self.content.settings.operator
+
+    def scales(self) -> dict[str, Scale]:
+        return {factor.key: factor.scale for factor in self.content.factors}
 
     def ranking(
         self, method: str | None = None, alpha: float | None = None, operator: str | None = None

@@ -9,9 +9,13 @@ from django.utils import timezone
 from apps.computation.engines.arrays import Bools, Ints
 from apps.computation.engines.ranking import Ranking
 from apps.computation.models import Job
+from apps.computation.notes.causes import CauseNotes, cause_notes
+from apps.computation.notes.left_out import LeftOut
 from apps.computation.results import Result, stored_result
 from apps.projects.access import require_sight
 from apps.projects.models import Member, Project
+from apps.projects.scales import Scale
+from apps.projects.selectors import factors_of
 from apps.worksheets.selectors import filter_lines, line_texts, lines_of
 
 FAILING_AFTER_ATTEMPTS = 3
@@ -51,6 +55,16 @@ class RankingSource(Protocol):
     @property
     def freshness(self) -> Freshness: ...
 
+    @property
+    def top_k(self) -> int: ...
+
+    @property
+    def operator(self) -> str:
+        """The project's own, which a ranking uses unless another is asked for."""
+
+    def scales(self) -> dict[str, Scale]:
+        """By factor."""
+
     def ranking(
         self, method: str | None = None, alpha: float | None = None, operator: str | None = None
     ) -> Ranking: ...
@@ -72,6 +86,17 @@ class Present:
     @property
     def freshness(self) -> Freshness:
         return freshness(self.project, self.result.job)
+
+    @property
+    def top_k(self) -> int:
+        return int(self.result.job.summary["top_k"])
+
+    @property
+    def operator(self) -> str:
+        return self.result.options().operator
+
+    def scales(self) -> dict[str, Scale]:
+        return {factor.key: factor.scale for factor in factors_of(self.project)}
 
     def ranking(self, method: str | None = None, alpha: float | None = None, operator: str | None = None) -> Ranking:
         return self.result.ranking(method, alpha, operator)
@@ -100,3 +125,18 @@ def present(member: Member) -> Present:
 def ranking_rows(source: RankingSource, ranking: Ranking, lines: Sequence[int] | Ints) -> list[dict[str, Any]]:
     """Those lines' texts and figures together."""
     return [text | ranking.figures(line) for text, line in zip(source.texts(lines), lines, strict=True)]
+
+
+def left_out_of(source: RankingSource, ranking: Ranking) -> dict[str, Any]:
+    """The severe and high-priority lines outside the project's top."""
+    left_out = LeftOut(ranking, source.top_k)
+    return left_out.describe(ranking_rows(source, ranking, left_out.named))
+
+
+def notes_on_causes(
+    source: RankingSource, ranking: Ranking, operator: str | None = None, *, line: int | None = None
+) -> CauseNotes | None:
+    """None unless the method ranks causes. With the index of a `line`, only that line's cause is looked at."""
+    if not ranking.method.by_cause:
+        return None
+    return cause_notes(ranking, operator or source.operator, source.scales(), source.texts, line=line)

@@ -14,11 +14,13 @@ from rest_framework.response import Response
 
 from apps.baselines.api import BaselineSerializer
 from apps.baselines.source import Frozen
+from apps.computation.analysis.api.notes import CauseNotesSerializer, LeftOutSerializer
 from apps.computation.engines.method import OPERATORS
 from apps.computation.engines.registry import METHODS
 from apps.computation.engines.sweep import ALPHAS, CONSISTENT_ALPHAS, consistent_rank
+from apps.computation.notes.left_out import LeftOut
 from apps.computation.output import ranking_csv
-from apps.computation.selectors import Freshness, present, ranking_rows
+from apps.computation.selectors import Freshness, notes_on_causes, present, ranking_rows
 from apps.core import limits
 from apps.core.api import NumberField, PageQuery, validated
 from apps.core.errors import Conflict, invalid
@@ -54,6 +56,9 @@ class RankingQuery(ResultQuery):
     severe = serializers.BooleanField(default=False, help_text="Only lines with S ≥ 9.")
     top = serializers.IntegerField(
         required=False, min_value=1, max_value=limits.LINES, help_text="The first n, and any that tie with the nth."
+    )
+    left_out = serializers.BooleanField(
+        default=False, help_text="Only the severe and high-priority lines outside the top, which `top` then sets."
     )
     unrated = serializers.BooleanField(default=False, help_text="Page through the unrated lines instead.")
     format = serializers.ChoiceField(
@@ -100,6 +105,8 @@ class ResultPage(serializers.Serializer[Any]):
 class RankingSerializer(ResultPage):
     baseline = BaselineSerializer(allow_null=True, help_text="The one that was read. Null for the present.")
     alpha = serializers.FloatField()
+    left_out = LeftOutSerializer(help_text="Of the whole project, whatever the filters. In CSV: `Riskpanel-Left-Out`.")
+    cause_notes = CauseNotesSerializer(allow_null=True, help_text="Null unless the method ranks causes.")
     results = RankedLineSerializer(many=True)
     unrated = RankedLineSerializer(many=True, help_text=f"The first {UNRATED_LISTED} lines that lack a rating.")
 
@@ -157,19 +164,24 @@ class Ranking(ResultView):
             priorities = query["action_priority"].split(",") if "action_priority" in query else []
             if priorities and not ranking.pooled.one_to_ten:
                 raise invalid("action_priority", "This project's scales have no Action Priority.")
+            left_out = LeftOut.past_first(ranking, query["top"]) if "top" in query else LeftOut(ranking, source.top_k)
+            among, top = (left_out.mask, None) if query["left_out"] else (None, query.get("top"))
             ranked, unrated = select(
-                source, ranking, item=query["item"], priorities=priorities, severe=query["severe"], top=query.get("top")
+                source, ranking, item=query["item"], priorities=priorities, severe=query["severe"], among=among, top=top
             )
             lines: Any = unrated if query["unrated"] else ranked
             if query["format"] == "csv":
                 if "limit" in request.query_params:
                     lines = self.page_of(lines)
-                elif not (query["unrated"] or "top" in query):
+                elif not (query["unrated"] or top):
                     lines = np.concatenate([ranked, unrated])
                 text = ranking_csv(ranking_rows(source, ranking, lines), ranking.pooled.factors)
-                return HttpResponse(text, content_type="text/csv; charset=utf-8")
+                headers = {"Riskpanel-Left-Out": str(left_out.mask.sum())}
+                return HttpResponse(text, content_type="text/csv; charset=utf-8", headers=headers)
             page = self.page_of(lines)
-            rows = ranking_rows(source, ranking, [*page, *unrated[:UNRATED_LISTED]])
+            listed = [*page, *unrated[:UNRATED_LISTED]]
+            rows = ranking_rows(source, ranking, [*listed, *left_out.named])
+            notes = notes_on_causes(source, ranking, query.get("operator"))
             return self.answer(
                 rows[: len(page)],
                 freshness,
@@ -177,7 +189,9 @@ class Ranking(ResultView):
                 alpha=ranking.alpha,
                 baseline=BaselineSerializer(source.baseline).data if isinstance(source, Frozen) else None,
                 unrated_count=len(unrated),
-                unrated=rows[len(page) :],
+                unrated=rows[len(page) : len(listed)],
+                left_out=LeftOutSerializer(left_out.describe(rows[len(listed) :])).data,
+                cause_notes=notes and CauseNotesSerializer(notes).data,
             )
 
         response = self.unless_unchanged(query, freshness, answer)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from apps.computation.engines.action_priority import CLASSES
-from apps.computation.engines.arrays import Ints
+from apps.computation.engines.arrays import Bools, Ints
 from apps.computation.engines.ranking import Ranking
 from apps.computation.selectors import RankingSource
 
@@ -23,6 +23,7 @@ def select(
     item: str = "",
     priorities: Collection[str] = (),
     severe: bool = False,
+    among: Bools | None = None,
     top: int | None = None,
 ) -> Selection:
     """`top` keeps the first so many that pass the other filters, and any that tie with the last of them."""
@@ -31,6 +32,8 @@ def select(
         passing = passing & np.isin(ranking.priorities, [CLASSES.index(letter) for letter in priorities])
     if severe:
         passing = passing & ranking.severe
+    if among is not None:
+        passing = passing & among
     ranked = ranking.order[passing[ranking.order]]
     if top and len(ranked) > top:
         ranked = ranked[ranking.ranks[ranked] <= ranking.ranks[ranked[top - 1]]]

@@ -11,6 +11,7 @@ SHOWS = {
     "M": "Medium priority",
     "L": "Low priority",
     "severe": "Severe lines",
+    "left-out": "Left out of the top",
     "unrated": "Unrated lines",
 }
 

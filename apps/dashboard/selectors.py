@@ -72,6 +72,22 @@ def top_risks(projects: list[Overview], most: int = 10) -> list[dict[str, Any]]:
     return [row | texts[row["id"]] for row in rows]
 
 
+def not_listed(projects: list[Overview], listed: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """For each project, how many of its severe and high-priority lines `top_risks` had no room for, or no rank."""
+    found = []
+    for overview in projects:
+        project, summary = overview.member.project, overview.summary
+        own = [row for row in listed if row["project"].pk == project.pk]
+        counts = {
+            "severe": summary.get("severe", 0) - sum(row["severe"] for row in own),
+            "high_priority": (summary.get("high_priority") or 0) - sum(row["action_priority"] == "H" for row in own),
+            "cannot_rank": "obstacle" in summary,
+        }
+        if any(counts.values()):
+            found.append({"project": project, **counts})
+    return sorted(found, key=lambda row: (not row["cannot_rank"], -row["severe"], -row["high_priority"]))
+
+
 def waiting(memberships: QuerySet[Member]) -> list[Waiting]:
     """The open rounds in which the user has something left to rate."""
     members = {member.project_id: member for member in memberships.filter(project__archived_at=None)}

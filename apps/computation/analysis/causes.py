@@ -8,9 +8,11 @@ import numpy as np
 from apps.computation.analysis.sensitivity import Stored
 from apps.computation.analysis.stored import Row, Rows
 from apps.computation.engines.action_priority import CLASSES
-from apps.computation.engines.arrays import Ints, Ranks, rank
+from apps.computation.engines.arrays import Floats, Ints, Ranks, rank
 from apps.computation.engines.method import Pooled
-from apps.computation.engines.owga_dematel import Influence, SingularLoop, influence, singular_loop
+from apps.computation.engines.owga_dematel import METHOD, Influence, SingularLoop, influence, singular_loop
+from apps.computation.engines.ranking import Ranking
+from apps.computation.engines.rpn import rpn
 from apps.computation.selectors import Present
 from apps.core.errors import invalid
 from apps.projects.models import Project
@@ -24,6 +26,8 @@ class _Solved:
     influence: Influence
     causes: Ints  # places in `influence`, in rank order
     ranks: Ranks  # of those
+    rpn: Floats  # of those, the highest among each one's lines
+    rpn_ranks: Ranks
     edges: Ints  # (edges, 2): the distinct causes and modes of rated lines, as nodes
 
 
@@ -35,11 +39,13 @@ def _solve(stored: Stored, alpha: float, operator: str) -> _Solved | None:
     if (loop := singular_loop(pooled)).size:
         raise SingularLoop(loop)
     found = influence(pooled, alpha, operator)
-    causes = np.searchsorted(found.nodes, np.unique(pooled.causes))
+    nodes, cause_of_line = np.unique(pooled.causes, return_inverse=True)
+    causes, highest = np.searchsorted(found.nodes, nodes), np.zeros(len(nodes))
+    np.maximum.at(highest, cause_of_line, rpn(pooled.values))
     ranks = rank(found.relation.mean(axis=0)[causes])
     order = np.argsort(ranks, kind="stable")
     edges = np.unique(np.stack([pooled.causes, pooled.modes], axis=1), axis=0)
-    return _Solved(found, causes[order], ranks[order], edges)
+    return _Solved(found, causes[order], ranks[order], highest[order], rank(highest)[order], edges)
 
 
 def describe_loop(project: Project, pooled: Pooled, nodes: Ints) -> str:
@@ -65,6 +71,11 @@ class Causes:
     solved: _Solved | None
 
     @property
+    def ranking(self) -> Ranking:
+        """The same ranks, line by line."""
+        return self.source.ranking(METHOD.name, self.alpha, self.operator)
+
+    @property
     def rows(self) -> Rows:
         """The causes that have a rated line, in rank order."""
         return Rows(np.arange(len(self.solved.causes) if self.solved else 0), self._rows)
@@ -75,7 +86,10 @@ class Causes:
         fed_by = self.solved.edges[:, 0]
         modes = np.searchsorted(fed_by, nodes, "right") - np.searchsorted(fed_by, nodes)
         return [
-            row | self._flags(row["end"].node) | {"rank": int(self.solved.ranks[place]), "modes": int(count)}
+            row
+            | self._flags(row["end"].node)
+            | {"rank": int(self.solved.ranks[place]), "modes": int(count)}
+            | {"rpn": int(self.solved.rpn[place]), "rpn_rank": int(self.solved.rpn_ranks[place])}
             for row, place, count in zip(self.figures(nodes.tolist()), places, modes, strict=True)
         ]
 

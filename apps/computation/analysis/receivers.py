@@ -1,15 +1,20 @@
 from typing import Any
 
+import numpy as np
 from django.dispatch import receiver
 
 from apps.computation import jobs
 from apps.computation.analysis.causes import describe_loop
 from apps.computation.analysis.job import KIND, compute_analysis
-from apps.computation.engines.owga_dematel import singular_loop
+from apps.computation.engines.arrays import Ints
+from apps.computation.engines.owga_dematel import METHOD, singular_loop
+from apps.computation.engines.ranking import rank_lines
 from apps.computation.loading import load
+from apps.computation.notes.causes import cause_notes
 from apps.core.errors import invalid
-from apps.worksheets.links.signals import loop_closed
+from apps.worksheets.links.signals import explain_link, loop_closed
 from apps.worksheets.models import Link
+from apps.worksheets.selectors import line_texts
 
 jobs.KINDS[KIND] = compute_analysis
 
@@ -23,3 +28,23 @@ def refuse_a_singular_loop(link: Link, **signal: Any) -> None:
             f"This link closes the loop {describe_loop(inputs.project, inputs.pooled, loop)}, which would pass on all "
             "it receives, so influence in it would have no limit. Choose a weaker link, or leave it out.",
         )
+
+
+@receiver(explain_link)
+def say_if_the_target_is_lowered(link: Link, **signal: Any) -> list[str]:
+    """The stored result does not have the link yet, so this ranks the causes itself."""
+    if link.target % 2:  # A failure mode, which has no rank.
+        return []
+    inputs = load(link.project_id)
+    pooled, settings = inputs.pooled, inputs.settings
+    lines = np.flatnonzero(pooled.rated & (pooled.causes == link.target))
+    if not len(lines) or METHOD.obstacle(pooled):
+        return []
+
+    def texts(lines: Ints) -> list[dict[str, Any]]:
+        ids = inputs.line_ids[lines].tolist()
+        found = line_texts(inputs.project, ids)
+        return [found[pk] for pk in ids]
+
+    ranking = rank_lines(pooled, METHOD, settings.alpha, settings.options)
+    return cause_notes(ranking, settings.operator, {}, texts, line=int(lines[0])).link_sentences

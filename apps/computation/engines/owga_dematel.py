@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from apps.computation.engines import dematel
-from apps.computation.engines.arrays import Floats, Ints, descending
+from apps.computation.engines.arrays import Floats, Ints, Ranks, descending, rank
 from apps.computation.engines.method import OPERATORS, Method, Options, Pooled
 from apps.computation.engines.sweep import ALPHAS
 from apps.computation.engines.weights import maximal_entropy_weights
@@ -94,10 +94,46 @@ class _Network:
 
     def influences(self, alphas: Floats, operator: str) -> Iterator[Influence]:
         for z in self.direct(alphas, operator):
-            largest = np.array([self.graph.row_sums(upper).max() or 1 for upper in z[:, 2]])
-            sums = dematel.total_sums(self.graph, (z / largest[:, None, None]).reshape(-1, z.shape[-1]))
-            for given, received in zip(*(part.reshape(len(z), 3, -1) for part in sums), strict=True):
-                yield Influence(self.nodes, given, received)
+            yield from self.solve(z)
+
+    def solve(self, z: Floats) -> Iterator[Influence]:
+        """For each Z, none of them singular: (copies, 3, edges)."""
+        largest = np.array([self.graph.row_sums(upper).max() or 1 for upper in z[:, 2]])
+        sums = dematel.total_sums(self.graph, (z / largest[:, None, None]).reshape(-1, z.shape[-1]))
+        for given, received in zip(*(part.reshape(len(z), 3, -1) for part in sums), strict=True):
+            yield Influence(self.nodes, given, received)
+
+
+class LinkEffects:
+    """What the links into a cause do to its rank. For a worksheet of rated lines, at least one."""
+
+    def __init__(self, pooled: Pooled, alpha: float, operator: str) -> None:
+        self._network = _Network(pooled)
+        self._z = next(self._network.direct(np.array([alpha]), operator))
+        self._causes, self._cause_of_line = np.unique(self._network.causes, return_inverse=True)
+        self._influence = next(self._network.solve(self._z))
+
+    def _ranks(self, found: Influence) -> Ranks:
+        return rank(found.relation.mean(axis=0)[self._causes])[self._cause_of_line]
+
+    @property
+    def ranks(self) -> Ranks:
+        """With every link: (lines,)."""
+        return self._ranks(self._influence)
+
+    @property
+    def given(self) -> Floats:
+        """How much each line's cause passes on, the mean of D's vertices: (lines,)."""
+        return np.asarray(self._influence.given.mean(axis=0)[self._network.causes])
+
+    def rank_without_links(self, line: int) -> int | None:
+        """The rank of that line's cause if no link led into it. None where the others then form a singular loop."""
+        graph = self._network.graph
+        # Lines lead only into modes, so every edge into a cause is a link.
+        z = np.where(graph.targets == self._network.causes[line], 0, self._z)
+        if dematel.singular_loop(graph, z[0, 2]).size:
+            return None
+        return int(self._ranks(next(self._network.solve(z)))[line])
 
 
 def influence(pooled: Pooled, alpha: float, operator: str) -> Influence:

@@ -27,13 +27,16 @@ def home(request: Any) -> HttpResponse:
     shown = memberships.filter(project__archived_at__isnull=not archived).order_by(Lower("project__name"), "project_id")
     page = Paginator(shown, PAGE_SIZE).get_page(request.GET.get("page"))
     overseen = memberships.filter(project__archived_at=None).exclude(role=Role.EXPERT)
+    overviews = selectors.overviews(list(overseen))
+    top_risks = selectors.top_risks(overviews)
     context = {
         "archived": archived,
         "any_archived": memberships.exclude(project__archived_at=None).exists(),
         "page": page,
         "projects": selectors.overviews(list(page)),
         "waiting": selectors.waiting(memberships),
-        "top_risks": selectors.top_risks(selectors.overviews(list(overseen))),
+        "top_risks": top_risks,
+        "not_listed": selectors.not_listed(overviews, top_risks),
     }
     return render(request, "dashboard/home.html", context)
 

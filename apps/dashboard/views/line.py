@@ -3,7 +3,7 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
-from apps.computation.selectors import present
+from apps.computation.selectors import notes_on_causes, present
 from apps.dashboard.explanation import as_two_tuple, pooled_cell, working
 from apps.dashboard.forms import MethodForm
 from apps.dashboard.views.ranking import ranking_or_fallback
@@ -61,4 +61,5 @@ def line(request: HttpRequest, member: Member, line_id: int) -> HttpResponse:
                 cell["pooled"] = pooled_cell(ranking, index, cell["factor"])
             if ranking.ranks[index]:
                 context |= {"working": working(ranking, index), "two_tuple": as_two_tuple(ranking.scores[index])}
+                context["cause_notes"] = notes_on_causes(source, ranking, asked.get("operator"), line=index)
     return render_page(request, member, "dashboard/line.html", context)

@@ -4,6 +4,7 @@ import numpy as np
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
+from django.utils.http import urlencode
 from django.utils.text import Truncator
 
 from apps.computation import charts
@@ -12,7 +13,8 @@ from apps.computation.engines.arrays import Ints
 from apps.computation.engines.ranking import Ranking
 from apps.computation.engines.registry import METHODS
 from apps.computation.forms import OPERATOR_CHOICES
-from apps.computation.selectors import Present, RankingSource, ranking_rows
+from apps.computation.notes.left_out import LeftOut
+from apps.computation.selectors import Present, RankingSource, left_out_of, notes_on_causes, ranking_rows
 from apps.core.charts import Spec
 from apps.dashboard.filters import select
 from apps.dashboard.forms import SHOWS, RankingForm
@@ -54,8 +56,9 @@ def _tables(source: RankingSource, ranking: Ranking, asked: dict[str, Any], page
     """A page of lines; and, whatever the page and the filters, the severe and the unrated lines that are not on it."""
     show = asked.get("show", "")
     priorities = [show] if show in tuple(CLASSES) else []
+    among = LeftOut(ranking, source.top_k).mask if show == "left-out" else None
     ranked, unrated = select(
-        source, ranking, item=asked.get("item", ""), priorities=priorities, severe=show == "severe"
+        source, ranking, item=asked.get("item", ""), priorities=priorities, severe=show == "severe", among=among
     )
     listed: Any = unrated if show == "unrated" else np.concatenate([ranked, unrated]) if show else ranked
     page = Paginator(listed, PAGE_SIZE).get_page(page_number)
@@ -77,6 +80,12 @@ def _tables(source: RankingSource, ranking: Ranking, asked: dict[str, Any], page
         "unrated_rows": rows[first_waiting:],
         "more_unrated": len(waiting),
     }
+
+
+def _left_out_url(request: HttpRequest) -> str:
+    """This ranking, showing all the lines that its top leaves out."""
+    kept = {name: request.GET[name] for name in ("method", "alpha", "operator", "baseline") if name in request.GET}
+    return "?" + urlencode(kept | {"show": "left-out"})
 
 
 @project_page()
@@ -101,6 +110,9 @@ def ranking(request: HttpRequest, member: Member) -> HttpResponse:
             "severe": int(shown.severe.sum()),
             "unrated": len(shown.unrated),
         },
+        "left_out": left_out_of(source, shown),
+        "left_out_url": _left_out_url(request),
+        "cause_notes": notes_on_causes(source, shown, operator),
         "severe_from": shown.severe_from,
         "best_score": float(shown.scores[shown.order[0]]) if len(shown.order) else 0,
         "heat_map": charts.heat_map(shown.rounded, shown.pooled.bounds) if len(shown.order) else None,

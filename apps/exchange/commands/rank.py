@@ -12,6 +12,7 @@ from django.core.exceptions import ValidationError
 from apps.computation.engines.method import DEFAULT_ALPHA, DEFAULT_METHOD, DEFAULT_OPERATOR, OPERATORS, Options
 from apps.computation.engines.ranking import Ranking, rank_lines
 from apps.computation.engines.registry import METHODS
+from apps.computation.notes.causes import cause_notes
 from apps.core.output import half_up, to_csv, to_table
 from apps.core.tables import read_file
 from apps.exchange.reading.checks import missing_factors
@@ -64,10 +65,17 @@ def run(arguments: argparse.Namespace) -> None:
     except ValueError as error:
         raise ValidationError(str(error)) from None
     _write(reading, ranking, arguments.format)
+    if ranking.method.by_cause:
+        scales = {factor.key: factor.scale for factor in reading.factors}
+        notes = cause_notes(
+            ranking, arguments.operator, scales, lambda lines: [_entry(reading, ranking, line) for line in lines]
+        )
+        for sentence in notes.sentences:
+            _warn(sentence, "note")
 
 
-def _warn(text: str) -> None:
-    print("warning:", "".join(sign if sign.isprintable() else " " for sign in text), file=sys.stderr)
+def _warn(text: str, label: str = "warning") -> None:
+    print(f"{label}:", "".join(sign if sign.isprintable() else " " for sign in text), file=sys.stderr)
 
 
 def _explain(reading: Reading) -> None:

@@ -10,7 +10,7 @@ from apps.core.api import MAX_ID, expected_version, validated, versioned
 from apps.core.schema import IF_MATCH
 from apps.projects.api.base import ProjectView
 from apps.worksheets.links import services
-from apps.worksheets.links.selectors import KINDS, as_ends, link_rows, matching_ends, node_of
+from apps.worksheets.links.selectors import KINDS, as_ends, link_rows, link_warnings, matching_ends, node_of
 from apps.worksheets.models import Link
 
 
@@ -33,6 +33,12 @@ class LinkSerializer(LinkStrengthSerializer):
     version = serializers.IntegerField(read_only=True)
 
 
+class SavedLinkSerializer(LinkSerializer):
+    warnings = serializers.ListField(
+        child=serializers.CharField(), read_only=True, help_text="Says so if links lower the rank of its target."
+    )
+
+
 class EndQuery(serializers.Serializer[Any]):
     search = serializers.CharField(default="", allow_blank=True, max_length=200)
 
@@ -40,6 +46,11 @@ class EndQuery(serializers.Serializer[Any]):
 class _LinkView(ProjectView):
     def answer(self, link: Link, code: int = status.HTTP_200_OK) -> Response:
         return versioned(LinkSerializer(link_rows(self.member.project, [link])[0]).data, link.version, code)
+
+    def saved(self, link: Link, code: int = status.HTTP_200_OK) -> Response:
+        response = self.answer(link, code)
+        response.data["warnings"] = link_warnings(link)
+        return response
 
 
 @extend_schema(tags=["links"])
@@ -49,12 +60,14 @@ class Links(_LinkView):
         page = self.paginate_queryset(self.member.project.links.all()) or []
         return self.get_paginated_response(LinkSerializer(link_rows(self.member.project, page), many=True).data)
 
-    @extend_schema(summary="Link a cause or mode to another", request=LinkSerializer, responses={201: LinkSerializer})
+    @extend_schema(
+        summary="Link a cause or mode to another", request=LinkSerializer, responses={201: SavedLinkSerializer}
+    )
     def post(self, request: Request) -> Response:
         data = validated(LinkSerializer, request.data)
         source, target = (node_of(data[end]["kind"], data[end]["id"]) for end in ("source", "target"))
         link = services.add_link(actor=self.member, source=source, target=target, strength=data["strength"])
-        return self.answer(link, status.HTTP_201_CREATED)
+        return self.saved(link, status.HTTP_201_CREATED)
 
 
 @extend_schema(tags=["links"])
@@ -66,12 +79,12 @@ class LinkDetail(_LinkView):
     @extend_schema(
         summary="Change a link's strength",
         request=LinkStrengthSerializer,
-        responses=LinkSerializer,
+        responses=SavedLinkSerializer,
         parameters=[IF_MATCH],
     )
     def put(self, request: Request, link_id: int) -> Response:
         data = validated(LinkStrengthSerializer, request.data)
-        return self.answer(
+        return self.saved(
             services.update_link(actor=self.member, link_id=link_id, version=expected_version(request), **data)
         )
 

@@ -7,6 +7,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from apps.core.database import in_batches
 from apps.projects.models import Project
+from apps.worksheets.links.signals import explain_link
 from apps.worksheets.models import Cause, FailureMode, Line, Link
 
 KINDS = ("cause", "mode")
@@ -91,6 +92,11 @@ def link_rows(project: Project, links: Sequence[Link]) -> list[dict[str, Any]]:
         }
         for link in links
     ]
+
+
+def link_warnings(link: Link) -> list[str]:
+    """What to tell whoever drew the link. This reveals ranks, so it is for facilitators only."""
+    return [sentence for _, sentences in explain_link.send(Link, link=link) for sentence in sentences]
 
 
 def is_in_a_loop(link: Link) -> bool:

@@ -13,13 +13,14 @@ from apps.computation.analysis.api.base import (
     ComputedSerializer,
     NamedLineSerializer,
 )
+from apps.computation.analysis.api.notes import CauseNotesSerializer, LeftOutSerializer
 from apps.computation.analysis.causes import ranked_causes
 from apps.computation.analysis.comparison import ORDERS, comparison_rows, leading_method
 from apps.computation.analysis.sensitivity import MOST_LINES, crossovers, holding_range
 from apps.computation.analysis.stored import analysis
 from apps.computation.engines.method import OPERATORS
 from apps.computation.engines.registry import METHODS
-from apps.computation.selectors import present
+from apps.computation.selectors import left_out_of, notes_on_causes, present
 from apps.computation.services import MOST_TOP_K
 from apps.core.api import IdField, NumberField, PageQuery, validated
 
@@ -109,6 +110,8 @@ class RankedCauseSerializer(serializers.Serializer[Any]):
     relation = serializers.ListField(child=serializers.FloatField(), help_text="D − R, a triangle.")
     prominence = serializers.ListField(child=serializers.FloatField(), help_text="D + R, a triangle.")
     modes = serializers.IntegerField(help_text="How many failure modes it feeds through rated lines.")
+    rpn = serializers.IntegerField(help_text="The highest among its lines.")
+    rpn_rank = serializers.IntegerField(help_text="Its rank among the causes by that RPN.")
     severe = serializers.BooleanField(help_text="Whether one of its lines is flagged as severe.")
     action_priority = serializers.CharField(allow_null=True, help_text="The highest among its lines.")
 
@@ -116,6 +119,8 @@ class RankedCauseSerializer(serializers.Serializer[Any]):
 class CauseRankingSerializer(ComputedPageSerializer):
     alpha = serializers.FloatField()
     operator = serializers.CharField()
+    left_out = LeftOutSerializer()
+    cause_notes = CauseNotesSerializer()
     results = RankedCauseSerializer(many=True)
 
 
@@ -159,5 +164,10 @@ class Causes(AnalysisView):
     def get(self, request: Request) -> Response:
         source, query = present(self.member), validated(CausesQuery, request.query_params)
         causes = ranked_causes(source, query.get("alpha"), query.get("operator"))
-        data = {"alpha": causes.alpha, "operator": causes.operator}
+        data = {
+            "alpha": causes.alpha,
+            "operator": causes.operator,
+            "left_out": left_out_of(source, causes.ranking),
+            "cause_notes": notes_on_causes(source, causes.ranking, causes.operator),
+        }
         return self.answer(CauseRankingSerializer, source.freshness, data | self.page_of(causes.rows))

@@ -9,9 +9,16 @@ from apps.dashboard.trust.forms import EndSearchForm, LinkChangeForm, LinkForm, 
 from apps.projects.access import project_page, render_page, require_facilitator
 from apps.projects.models import Member
 from apps.worksheets.links import services
-from apps.worksheets.links.selectors import link_rows
+from apps.worksheets.links.selectors import link_rows, link_warnings
+from apps.worksheets.models import Link
 
 PAGE_SIZE = 50
+
+
+def _confirm(request: HttpRequest, done: str, link: Link) -> None:
+    messages.success(request, done)
+    if warnings := link_warnings(link):
+        messages.warning(request, " ".join(warnings))
 
 
 @project_page("GET", "HEAD", "POST")
@@ -22,8 +29,7 @@ def links(request: HttpRequest, member: Member) -> HttpResponse:
     form = LinkForm(posted(request), project=member.project) if member.is_facilitator else None
     if form and form.is_valid():
         with errors_into(form):
-            services.add_link(actor=member, **form.cleaned_data)
-            messages.success(request, "Linked.")
+            _confirm(request, "Linked.", services.add_link(actor=member, **form.cleaned_data))
             return redirect("links", member.project_id)
     page = Paginator(member.project.links.order_by("-id"), PAGE_SIZE).get_page(request.GET.get("page"))
     context = {"form": form, "page": page, "links": link_rows(member.project, page), "strengths": services.STRENGTHS}
@@ -47,8 +53,8 @@ def change(request: HttpRequest, member: Member, link_id: int) -> HttpResponse:
             services.remove_link(actor=member, link_id=link_id, version=version)
             messages.success(request, "The link is removed.")
         else:
-            services.update_link(
+            link = services.update_link(
                 actor=member, link_id=link_id, strength=request.POST.get("strength", ""), version=version
             )
-            messages.success(request, "Saved.")
+            _confirm(request, "Saved.", link)
     return redirect(reverse("links", args=[member.project_id], query={"page": page} if page else None))

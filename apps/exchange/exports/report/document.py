@@ -36,6 +36,7 @@ def _findings(content: Content, ranking: Ranking, caution: str) -> list[str]:
             f"By {provenance.method_text(ranking)}, the highest risk is line {first['ref']}: "
             f"{clip(first['failure_mode'], 120)}{cause}." + (f" It ties with {counted(tied, 'other')}." if tied else "")
         )
+    found += risks.notes(content, ranking)
     found += firmness.findings(content, ranking)
     for noun, lines in (("high-priority line", risks.high_priority(ranking)), ("severe line", ranking.severe)):
         if bare := sum(pk not in handled for pk in content.lines.ids[lines].tolist()):

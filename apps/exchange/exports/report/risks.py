@@ -1,14 +1,17 @@
 """What to fix first, and the lines that no ranking may hide."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from apps.actions.models import PENDING, Status
 from apps.baselines.content import Content
 from apps.baselines.results import PRIORITIES
-from apps.computation.engines.arrays import Bools
+from apps.computation.engines.arrays import Bools, Ints
 from apps.computation.engines.ranking import Ranking
+from apps.computation.notes.causes import cause_notes
+from apps.computation.notes.left_out import LeftOut
 from apps.core.output import half_up
 from apps.exchange.exports.report import blocks
 from apps.exchange.exports.report.blocks import MOST_ROWS, Block, Cell, cell, counted
@@ -22,6 +25,20 @@ def top_lines(content: Content, ranking: Ranking) -> list[int]:
     ranks = ranking.ranks[ranking.order]
     last = max(content.settings.top_k, ranks[:FEWEST_SHOWN].max(initial=0))
     return list(ranking.order[ranks <= last].tolist())
+
+
+def notes(content: Content, ranking: Ranking) -> list[str]:
+    """What the top leaves out, and what to know of a ranking of causes."""
+
+    def texts(lines: Ints) -> list[dict[str, Any]]:
+        return [content.lines.texts(line) for line in lines]
+
+    left_out = LeftOut(ranking, content.settings.top_k)
+    sentences = [left_out.describe(texts(left_out.named))["sentence"]]
+    if ranking.method.by_cause:
+        scales = {factor.key: factor.scale for factor in content.factors}
+        sentences += cause_notes(ranking, content.settings.operator, scales, texts).sentences
+    return sentences
 
 
 def handling(content: Content) -> dict[int, str]:
