@@ -96,7 +96,7 @@ def link_rows(project: Project, links: Sequence[Link]) -> list[dict[str, Any]]:
 
 def link_warnings(link: Link) -> list[str]:
     """What to tell whoever drew the link. This reveals ranks, so it is for facilitators only."""
-    return [sentence for _, sentences in explain_link.send(Link, link=link) for sentence in sentences]
+    return [sentence for _, sentences in explain_link.send(Link, link=link) for sentence in sentences or ()]
 
 
 def is_in_a_loop(link: Link) -> bool:

@@ -154,6 +154,8 @@ def test_queries_do_not_grow_with_lines_or_experts(team):
         return counts
 
     team.rate("expert", {team.load_case("cstn")[0]: (1, 1, 1)})
+    # Naming the severe lines outside the top takes one query however many they are, so both sizes have some.
+    team.rate("expert", {team.add_lines(1)[0]: (9,)})
     few = queries()
     lines = team.add_lines(60)
     for at, name in enumerate(EXPERTS[:2]):
