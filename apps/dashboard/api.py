@@ -53,7 +53,7 @@ class RankingQuery(ResultQuery):
         help_text="One or more of H, M and L, with commas.",
         error_messages={"invalid": "Give one or more of H, M and L, with commas."},
     )
-    severe = serializers.BooleanField(default=False, help_text="Only lines with S ≥ 9.")
+    severe = serializers.BooleanField(default=False, help_text="Only the lines that are flagged as severe.")
     top = serializers.IntegerField(
         required=False, min_value=1, max_value=limits.LINES, help_text="The first n, and any that tie with the nth."
     )
@@ -78,7 +78,12 @@ class RankedLineSerializer(LineTexts):
     rank = serializers.IntegerField(allow_null=True)
     rpn = serializers.IntegerField(allow_null=True)
     action_priority = serializers.ChoiceField(["H", "M", "L"], allow_null=True)
-    severe = serializers.BooleanField(help_text="S ≥ 9, or nine tenths of the top of another scale.")
+    severe = serializers.BooleanField(
+        help_text="S rounds to 9 or more, or to nine tenths of the top of another scale. See also `severity_disputed`."
+    )
+    severity_disputed = serializers.BooleanField(
+        help_text="`severe` only because a rating is: the pooled S is lower, and no value has been agreed since."
+    )
     pooled = serializers.DictField(child=serializers.FloatField(allow_null=True), help_text="By factor.")
     missing = serializers.ListField(child=serializers.CharField(), help_text="The factors that nobody has rated.")
 

@@ -9,6 +9,7 @@ from apps.computation.engines.arrays import round_half_up
 from apps.computation.engines.ranking import Ranking
 from apps.computation.engines.two_tuple_lowga import two_tuple
 from apps.computation.engines.weights import maximal_entropy_weights
+from apps.core.figures import number
 from apps.projects.models import Factor
 
 
@@ -40,7 +41,7 @@ _FORMS = {
 
 def as_two_tuple(value: float) -> str:
     level, distance = two_tuple(value)
-    return f"(s{level}, {round(distance, 3) + 0:g})".replace("-", "−")
+    return f"(s{level}, {number(distance, 3)})".replace("-", "−")
 
 
 def working(ranking: Ranking, line: int) -> Working | None:

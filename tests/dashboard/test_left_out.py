@@ -8,7 +8,7 @@ from apps.exchange.exports.files import REPORT
 from apps.projects.services.factors import add_factor
 from apps.worksheets.services import update_line
 from tests.computation.analysis.panels import settle
-from tests.exchange.exports.fetching import fetch, pdf_text
+from tests.exchange.exports.fetching import all_text, book_of, fetch, pdf_text
 
 SENTENCE = (
     "3 severe or high-priority lines lie outside the top 2: line 3 (rank 3), line 4 (rank 4) and line 6 (unrated)."
@@ -110,3 +110,18 @@ def test_home_counts_what_its_list_has_no_room_for(team):
     settle(team, method="fuzzy-rpn")
     add_factor(actor=team.facilitator, key="C", name="Cost")
     assert not_listed(team)[0][2]
+
+
+def test_a_line_that_is_severe_by_one_rating_is_left_out_and_called_disputed(team, lines):
+    team.rate("second-expert", {lines[4]: (10, 2, 2)})
+    api = team.api("manager")
+    for baseline in ("", freeze(actor=team.facilitator, name="Disputed").pk):
+        answer = api.get(f"ranking/?left_out=true&baseline={baseline}").json()
+        flags = [(row["ref"], row["severity_disputed"]) for row in answer["results"]]
+        assert flags == [("3", False), ("5", True), ("4", False)]
+    assert [row["name"] for row in api.get("causes/").json()["results"] if row["severity_disputed"]] == ["Cause 5"]
+    assert "S ≥ 9 (1 disputed)" in team.browser("manager").get(f"/projects/{team.id}/ranking/").text
+    report = pdf_text(fetch(team.manager, REPORT))
+    assert "On 1 line an expert gave that severity" in report
+    assert "Cause 5 6?" in report
+    assert "Severe by one rating" in all_text(book_of(fetch(team.manager, "rpn.xlsx")))

@@ -98,8 +98,10 @@ class Causes:
         ranking = self.source.ranking("rpn")
         lines = np.flatnonzero(ranking.pooled.causes == cause)
         priority = ranking.priorities[lines].max()
+        severe = lines[ranking.severe[lines]]
         return {
-            "severe": bool(ranking.severe[lines].any()),
+            "severe": bool(len(severe)),
+            "severity_disputed": bool(len(severe) and ranking.severity_disputed[severe].all()),
             "action_priority": CLASSES[priority] if priority >= 0 else None,
         }
 

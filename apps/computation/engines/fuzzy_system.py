@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from apps.computation.engines.arrays import Floats, Ints
+from apps.core.figures import exact
 
 VERSION = 1
 FACTORS = ("S", "O", "D")
@@ -120,7 +121,7 @@ def _gaps(corners: Floats) -> list[str]:
     covered = memberships(corners, points).max(axis=0) > 0
     runs = [list(run) for inside, run in groupby(range(len(points)), key=lambda point: covered[point]) if not inside]
     ends = [(knots[run[0] // 2], knots[(run[-1] + 1) // 2]) for run in runs]
-    return [f"{low:g}" if low == high else f"{low:g} to {high:g}" for low, high in ends]
+    return [exact(low) if low == high else f"{exact(low)} to {exact(high)}" for low, high in ends]
 
 
 def _read_rules(given: Any, problems: dict[str, list[str]]) -> Ints:

@@ -11,6 +11,7 @@ from apps.computation.engines.arrays import Ints
 from apps.computation.engines.owga_dematel import LinkEffects
 from apps.computation.engines.ranking import Ranking
 from apps.computation.notes.wording import listed
+from apps.core.figures import exact
 from apps.projects.scales import Scale, Triangle
 
 # Each cause that is checked takes a solve of the whole graph, so the larger the worksheet, the fewer are checked.
@@ -77,7 +78,7 @@ class CauseNotes:
         for key, groups in self.merged_levels.items():
             if groups:
                 terms = len(set(self.scales[key].triangles))
-                pairs = [f"{listed([f'{value:g}' for value in group[:-1]])} as {group[-1]:g}" for group in groups]
+                pairs = [f"{listed([exact(value) for value in group[:-1]])} as {exact(group[-1])}" for group in groups]
                 subject = "one term treats" if terms == 1 else f"{_COUNTS.get(terms, terms)} terms treat"
                 factors[f"its {subject} {listed(pairs)}"].append(key)
         if not factors:

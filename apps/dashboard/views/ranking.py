@@ -108,6 +108,7 @@ def ranking(request: HttpRequest, member: Member) -> HttpResponse:
             "ranked": len(shown.order),
             "high": int((shown.priorities == CLASSES.index("H")).sum()),
             "severe": int(shown.severe.sum()),
+            "disputed": int(shown.severity_disputed.sum()),
             "unrated": len(shown.unrated),
         },
         "left_out": left_out_of(source, shown),

@@ -13,7 +13,8 @@ from apps.computation.engines.method import DEFAULT_ALPHA, DEFAULT_METHOD, DEFAU
 from apps.computation.engines.ranking import Ranking, rank_lines
 from apps.computation.engines.registry import METHODS
 from apps.computation.notes.causes import cause_notes
-from apps.core.output import half_up, to_csv, to_table
+from apps.core.figures import exact, places_apart, rounded
+from apps.core.output import to_csv, to_table
 from apps.core.tables import read_file
 from apps.exchange.reading.checks import missing_factors
 from apps.exchange.reading.mapping import read_mapping
@@ -106,18 +107,19 @@ def _write(reading: Reading, ranking: Ranking, form: str) -> None:
         rows = [[*(entry[name] for name in names), *entry["pooled"].values()] for entry in results + unrated]
         sys.stdout.write(to_csv([*names, *keys], rows))
     else:
-        print(method.title + (f" at α = {ranking.alpha:g}" if method.has_alpha else ""), end="\n\n")
+        print(method.title + (f" at α = {exact(ranking.alpha)}" if method.has_alpha else ""), end="\n\n")
         header = ["Rank", "Ref", "Failure mode", "Cause", *keys, "Score", "RPN", "AP", ""]
-        print(to_table(header, [_table_row(entry, method.places) for entry in results + unrated]))
+        places = places_apart((entry["score"] for entry in results), method.places)
+        print(to_table(header, [_table_row(entry, places) for entry in results + unrated], digits=15))
 
 
 def _table_row(entry: dict[str, Any], places: int) -> list[Any]:
     return [
         entry["rank"] or "unrated",
         *(entry[name] for name in ("ref", "failure_mode", "cause")),
-        *(value and half_up(value, 2) for value in entry["pooled"].values()),
-        entry["score"] and round(entry["score"], places or None),
+        *(value and rounded(value, 2) for value in entry["pooled"].values()),
+        entry["score"] and rounded(entry["score"], places),
         entry["rpn"],
         entry["action_priority"],
-        "severe" if entry["severe"] else "",
+        "severe by one rating" if entry["severity_disputed"] else "severe" if entry["severe"] else "",
     ]

@@ -48,7 +48,8 @@ def form(content: Content, *, classic: bool) -> Table:
             "Optimisation (step 6)": actions + revised,
         }
     notes = [
-        "Ratings are the panel's, shown rounded. A severe S is in bold.",
+        "Ratings are the panel's, shown rounded. "
+        "S is in bold where it, or one rating that the team has not settled, is severe.",
         "" if classic or by_priority else "Action Priority needs scales from 1 to 10, so RPN stands in its place.",
         "A line with values before action has been rated again: its ratings are those after the action."
         if any(row.before for rows in details.values() for row in rows)

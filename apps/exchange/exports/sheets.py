@@ -16,7 +16,8 @@ def ranking_sheet(content: Content) -> Table:
     ranking, caution = columns.shown_ranking(content)
 
     def flags(line: int) -> Cell:
-        words = ["Severe"] if ranking.severe[line] else []
+        severe = "Severe by one rating" if ranking.severity_disputed[line] else "Severe"
+        words = [severe] if ranking.severe[line] else []
         if not ranking.ranks[line]:
             words.append(f"Lacks {', '.join(ranking.figures(line)['missing'])}")
         return Marked(". ".join(words), "danger" if ranking.severe[line] else "warning") if words else None

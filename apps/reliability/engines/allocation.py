@@ -9,6 +9,7 @@ import numpy as np
 
 from apps.computation.engines.arrays import Floats
 from apps.computation.engines.me_owa import me_owa
+from apps.core.figures import exact
 
 DEFAULT_METHOD = "me-owa"
 
@@ -31,12 +32,12 @@ def goal_problems(reliability: float, hours: float) -> dict[str, str]:
     problems = {}
     if not 0 < reliability < 1:
         problems["reliability"] = (
-            f"The reliability goal must be above 0 and below 1, such as 0.95, not {reliability:g}."
+            f"The reliability goal must be above 0 and below 1, such as 0.95, not {exact(reliability)}."
         )
     if not hours > 0:
-        problems["hours"] = f"The mission time must be above zero hours, not {hours:g}."
+        problems["hours"] = f"The mission time must be above zero hours, not {exact(hours)}."
     elif not 1e-9 <= hours <= 1e12:
-        problems["hours"] = f"The mission time must be from 1e-9 to 1e12 hours, not {hours:g}."
+        problems["hours"] = f"The mission time must be from 1e-9 to 1e12 hours, not {exact(hours)}."
     return problems
 
 
@@ -94,9 +95,8 @@ class Method:
         if "ratings" in self.needs and (zero := (subsystems.ratings <= 0).any(axis=1)).any():
             return f"{self.title} needs ratings above zero for {_some(subsystems, zero)}."
         if "operating_hours" in self.needs and (late := subsystems.operating_hours > goal.hours).any():
-            return (
-                f"{self.title} needs operating hours within the mission's {goal.hours:g} for {_some(subsystems, late)}."
-            )
+            which = _some(subsystems, late)
+            return f"{self.title} needs operating hours within the mission's {exact(goal.hours)} for {which}."
         return ""
 
 
@@ -224,7 +224,7 @@ def input_problem(name: str, value: float) -> str:
         "importance": (1e-12 <= value <= 1, "The importance must be above 0 and at most 1"),
         "operating_hours": (1e-9 <= value <= 1e12, "The operating hours must be above zero (1e-9 to 1e12)"),
     }[name]
-    return "" if allowed else f"{wanted}, not {value:g}."
+    return "" if allowed else f"{wanted}, not {exact(value)}."
 
 
 def rate_of(reliability: float, hours: float) -> float:

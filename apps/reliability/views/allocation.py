@@ -56,7 +56,7 @@ def _chosen(state: Shares, method: Method, alpha: float, shown: slice) -> dict[s
     return {
         "rows": rows,
         "largest_share": float(100 * exposure.max() / exposure.sum()),
-        "whole": whole | {"reliability": complement(float(-np.expm1(-exposure.sum())))},
+        "whole": whole | {"reliability": complement(float(-np.expm1(-exposure.sum())), state.goal.reliability)},
         "below_goal": surplus > 1e-9,
         "above_goal": surplus < -1e-9,
     }

@@ -113,6 +113,7 @@ class RankedCauseSerializer(serializers.Serializer[Any]):
     rpn = serializers.IntegerField(help_text="The highest among its lines.")
     rpn_rank = serializers.IntegerField(help_text="Its rank among the causes by that RPN.")
     severe = serializers.BooleanField(help_text="Whether one of its lines is flagged as severe.")
+    severity_disputed = serializers.BooleanField(help_text="Whether each such line is flagged only for a rating.")
     action_priority = serializers.CharField(allow_null=True, help_text="The highest among its lines.")
 
 

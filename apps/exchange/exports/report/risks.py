@@ -12,7 +12,7 @@ from apps.computation.engines.arrays import Bools, Ints
 from apps.computation.engines.ranking import Ranking
 from apps.computation.notes.causes import cause_notes
 from apps.computation.notes.left_out import LeftOut
-from apps.core.output import half_up
+from apps.core.figures import fixed, number, places_apart
 from apps.exchange.exports.report import blocks
 from apps.exchange.exports.report.blocks import MOST_ROWS, Block, Cell, cell, counted
 
@@ -55,6 +55,7 @@ def _ranked_table(content: Content, ranking: Ranking, lines: Sequence[int]) -> l
     has_priority = ranking.pooled.one_to_ten
     # The score of these two is the RPN again, or only a key to sort by.
     has_score = ranking.method.name not in ("rpn", "action-priority")
+    places = places_apart(ranking.scores[list(lines[:MOST_ROWS])].tolist(), ranking.method.places)
     highest = float(np.nanmax(ranking.scores, initial=0))
 
     def with_bar(line: int, text: str) -> Cell | str:
@@ -63,15 +64,17 @@ def _ranked_table(content: Content, ranking: Ranking, lines: Sequence[int]) -> l
 
     def row(line: int) -> list[Cell | str]:
         figures, texts = ranking.figures(line), content.lines.texts(line)
-        values = ["–" if value is None else f"{half_up(value, 2):g}" for value in figures["pooled"].values()]
+        values = ["–" if value is None else number(value) for value in figures["pooled"].values()]
         priority = figures["action_priority"] or "–"
-        score = "–" if figures["score"] is None else f"{figures['score']:.{ranking.method.places}f}"
+        score = "–" if figures["score"] is None else fixed(figures["score"], places)
         rpn = "–" if figures["rpn"] is None else f"{figures['rpn']:,}"
         return [
             cell(f"{figures['rank']:,}" if figures["rank"] else "–", tone="strong"),
             texts["ref"],
             blocks.line_cell(content, line),
-            cell(values[0], tone="danger" if figures["severe"] else ""),
+            cell(
+                values[0] + ("?" if ranking.severity_disputed[line] else ""), tone="danger" if figures["severe"] else ""
+            ),
             *values[1:3],
             *(["; ".join(map(" ".join, zip(keys[3:], values[3:], strict=True)))] if keys[3:] else []),
             *([with_bar(line, score), rpn] if has_score else [with_bar(line, rpn)]),
@@ -97,6 +100,8 @@ def top_risks(content: Content, ranking: Ranking) -> list[Block]:
     key = "S, O and D are the panel's severity, occurrence and detection. A severe S is boxed. RPN "
     key += "and Action Priority (AP: high, medium, low) come" if ranking.pooled.one_to_ten else "comes"
     key += " from the rounded values."
+    if ranking.severity_disputed[lines].any():
+        key += " A question mark says that an expert rates S as severe, although the panel's value is lower."
     key += " This method ranks causes: a line has its cause's rank." if ranking.method.by_cause else ""
     return [blocks.heading("Top risks"), *_ranked_table(content, ranking, lines), blocks.paragraph(key, quiet=True)]
 
@@ -107,6 +112,11 @@ def severe_lines(content: Content, ranking: Ranking) -> list[Block]:
     if not lines:
         return [blocks.heading("Severe lines"), blocks.paragraph(f"No line whose severity is rated has {rule}.")]
     lead = f"{counted(len(lines), 'line')} with {rule}. Such a line needs a look whatever its rank."
+    if disputed := int(ranking.severity_disputed.sum()):
+        lead += (
+            f" On {counted(disputed, 'line')} an expert gave that severity while the panel's value is lower, and the "
+            "team has not agreed a value since. A question mark follows such an S."
+        )
     return [blocks.heading("Severe lines"), blocks.paragraph(lead), *_ranked_table(content, ranking, lines)]
 
 
