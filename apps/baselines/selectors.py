@@ -89,6 +89,7 @@ def frozen_content(baseline: Baseline) -> Content:
         decided_by=decision.decided_by_name if decision else "",
         decided_at=decision.decided_at if decision else None,
         comment=decision.comment if decision else "",
+        remarks=decision.remarks if decision else "",
     )
     return replace(content, baseline=stamp)
 

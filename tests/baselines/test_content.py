@@ -8,7 +8,8 @@ from apps.baselines.selectors import content_for
 from apps.computation.engines.registry import METHODS
 from apps.computation.results import stored_result
 from apps.computation.services import update_ranking_settings
-from apps.projects.services.factors import add_factor, use_builtin_scale
+from apps.projects.scales import Scale
+from apps.projects.services.factors import add_factor, update_factor, use_builtin_scale
 
 
 def test_an_empty_project_has_a_content(team):
@@ -59,8 +60,12 @@ def test_revised_ratings_have_the_figures_that_the_page_gives_them(team):
         return [(found["rpn"], found["action_priority"]) for found in (revised, shown["after"])]
 
     import_actions(actor=team.facilitator, rows=[ActionRow(*team.add_lines(1), {}, {"S": 9, "O": 6, "D": 5})])
-    use_builtin_scale(actor=team.facilitator, scale="5")
+    severity = team.project.factors.get(key="S")
+    update_factor(actor=team.facilitator, factor_id=severity.pk, scale=Scale(severity.scale.levels[:8]))
     assert figures() == [(None, None)] * 2
+    use_builtin_scale(actor=team.facilitator, scale="10")
+    use_builtin_scale(actor=team.facilitator, scale="5")
+    assert figures() == [(5 * 3 * 3, None)] * 2
     use_builtin_scale(actor=team.facilitator, scale="10")
     add_factor(actor=team.facilitator, key="C", name="Cost")
     assert figures() == [(None, "H")] * 2

@@ -86,7 +86,7 @@ def test_no_change_of_the_engines_changes_it(team, approved, monkeypatch):
         changed = replace(method, scores=lambda pooled, *_: 1 / pooled.values[:, :1].T, title="New", places=7)
         monkeypatch.setitem(METHODS, name, changed)
     monkeypatch.setattr(action_priority, "_TABLE", np.full_like(action_priority._TABLE, 1))
-    monkeypatch.setattr(ranking, "severe_from", lambda highest: 10)
+    monkeypatch.setattr(ranking, "severe_from", lambda highest: 11)
     monkeypatch.setattr("apps.computation.engines.rpn.round_half_up", np.floor)
     monkeypatch.setattr("apps.computation.loading.pool", lambda panel: np.fmin.reduce(panel.ratings))
 

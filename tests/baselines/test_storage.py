@@ -33,6 +33,7 @@ def test_format_1_opens():
         "rpn": 180,
         "action_priority": "M",
         "severe": False,
+        "severity_disputed": False,
         "pooled": {"S": 6, "O": 6, "D": 5},
         "missing": [],
     }

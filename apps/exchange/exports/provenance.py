@@ -31,7 +31,8 @@ def decision(stamp: Stamp | None) -> str:
         return "None: a working copy"
     if not stamp.decided_at:
         return "Awaiting a manager's decision"
-    return f"{stamp.status.capitalize()} by {stamp.decided_by}, {moment(stamp.decided_at)}"
+    said = f"{stamp.status.capitalize()} by {stamp.decided_by}, {moment(stamp.decided_at)}"
+    return f"{said}. {stamp.remarks}" if stamp.remarks else said
 
 
 def method_text(ranking: Ranking) -> str:
