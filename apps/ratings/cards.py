@@ -30,6 +30,15 @@ def _groups(project: Project, topic: str, ids: Sequence[int], rounds: RoundMap) 
     return {pk: members[group] for pk, group in group_of.items() if len(members[group]) <= MOST_SIBLINGS}
 
 
+def _has_new_comment(rating: Rating, rounds: dict[int, Round]) -> bool:
+    return rating.commented_in_id is not None and rounds[rating.commented_in_id].is_open
+
+
+def _closed_comment(rating: Rating, rounds: dict[int, Round]) -> str:
+    """The comment as the closed rounds left it."""
+    return (rating.earlier_comment or "") if _has_new_comment(rating, rounds) else rating.comment
+
+
 def _spread(ratings: list[Rating], rounds: dict[int, Round]) -> dict[str, Any] | None:
     """Where the panel stood on one cell after those closed rounds, oldest first. It names nobody."""
     latest: dict[int, Rating] = {}
@@ -37,7 +46,7 @@ def _spread(ratings: list[Rating], rounds: dict[int, Round]) -> dict[str, Any] |
     for rating in ratings:
         if rating.round_id >= max(restarts, default=0):
             latest[rating.seat_id] = rating
-    said = sorted((rating.value, rating.comment) for rating in latest.values() if rating.value is not None)
+    said = sorted((one.value, _closed_comment(one, rounds)) for one in latest.values() if one.value is not None)
     if not said:
         return None
     return {
@@ -57,13 +66,19 @@ def cards(member: Member, topic: str, ids: Sequence[int]) -> list[dict[str, Any]
 
     own: dict[int, dict[str, Any]] = defaultdict(dict)
     earlier: dict[int, dict[str, float | None]] = defaultdict(dict)
-    for subject, factor, round_id, *said in ratings.filter(seat=seat).values_list(
-        "subject_id", "factor", "round", *_SAID
-    ):
-        if round_id == current[subject].pk:
-            own[subject][keys[factor]] = dict(zip(_SAID, said, strict=True))
+    details: dict[int, dict[str, Any]] = defaultdict(dict)
+    for rating in ratings.filter(seat=seat):
+        subject, key = rating.subject_id, keys[rating.factor_id]
+        if rating.round_id == current[subject].pk:
+            own[subject][key] = {name: getattr(rating, name) for name in _SAID}
         else:
-            earlier[subject][keys[factor]] = said[0]
+            earlier[subject][key] = rating.value
+            details[subject][key] = {
+                "low": rating.low,
+                "high": rating.high,
+                "comment": _closed_comment(rating, by_id),
+                "new_comment": rating.comment if _has_new_comment(rating, by_id) else "",
+            }
 
     cells: dict[tuple[int, str], list[Rating]] = defaultdict(list)
     closed = [found.pk for found in rounds.all if not found.is_open]
@@ -79,6 +94,7 @@ def cards(member: Member, topic: str, ids: Sequence[int]) -> list[dict[str, Any]
             "group": groups.get(card.id, []),
             "ratings": own[card.id],
             "earlier": earlier[card.id],
+            "earlier_details": details[card.id],
             "spread": {key: found for key in keys.values() if (found := _spread(cells[card.id, key], by_id))},
         }
         for card in kind.cards(project, list(current))

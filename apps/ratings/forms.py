@@ -8,6 +8,7 @@ from apps.core.errors import invalid
 from apps.core.forms import LongText
 from apps.projects.models import Project
 from apps.projects.selectors import factors_of
+from apps.ratings.models import AgreedValue
 from apps.ratings.selectors import unrated_subjects
 from apps.ratings.subjects import KINDS
 
@@ -55,12 +56,19 @@ class AgreeForm(TopicForm):
     factor = forms.ChoiceField()
     value = forms.CharField(max_length=200, help_text="A number on the scale, or a level's label.")
     reason = LongText(required=True, help_text="It stays in the history, for whoever asks why.")
+    replaces = forms.IntegerField(required=False, initial=0, min_value=0, max_value=MAX_ID, widget=forms.HiddenInput)
 
     def __init__(self, data: Any = None, **options: Any) -> None:
         super().__init__(data, auto_id="agree_%s", **options)
         factor: Any = self.fields["factor"]
         factor.choices = [(found.key, found.name) for found in factors_of(self.project, self.topic)]
         self.fields["names"].label = self.kind.noun.capitalize()
+
+    def offer_to_replace(self, standing: AgreedValue) -> None:
+        """Sending the form again then replaces that value. It names the subject, which a dispute's form gave by id."""
+        subject = self.kind.subjects(self.project).get(pk=standing.subject_id)
+        name = getattr(subject, self.kind.name_field)
+        self.data = {**dict(self.data.items()), "replaces": standing.pk, "names": name, "subject": ""}
 
     def subject_id(self) -> int:
         if name := self.cleaned_data["names"]:

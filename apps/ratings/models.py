@@ -45,6 +45,9 @@ class Rating(models.Model):
     low = models.FloatField(null=True)
     high = models.FloatField(null=True)
     comment = models.TextField(blank=True)
+    # Set where the comment alone was rewritten in a later round. Until that closes, other experts see the earlier one.
+    commented_in = models.ForeignKey(Round, models.CASCADE, null=True, related_name="+", db_index=False)
+    earlier_comment = models.TextField(null=True)  # noqa: DJ001
     # False once a later round has replaced it.
     counts = models.BooleanField(default=True)
     rated_at = models.DateTimeField(default=timezone.now)

@@ -6,11 +6,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
+from apps.core.figures import exact
 from apps.core.forms import errors_as_messages, errors_into, posted
 from apps.projects.access import project_page, render_page, require_facilitator, require_role
 from apps.projects.models import Member, Role, Topic
 from apps.projects.selectors import factors_of
 from apps.ratings import selectors
+from apps.ratings.challenges import challenged_values
 from apps.ratings.forms import AgreeForm, RoundForm
 from apps.ratings.models import AgreedValue
 from apps.ratings.services import agreement, rounds
@@ -50,8 +52,11 @@ def panel(request: HttpRequest, member: Member, topic: str) -> HttpResponse:
     if not blind:
         agreed = selectors.agreed_values(member, topic).order_by("-id")
         page = Paginator(agreed, AGREED_PER_PAGE).get_page(request.GET.get("agreed"))
-        labels = KINDS[topic].labels(project, [value.subject_id for value in page])
-        context |= {"agreed_page": page, "agreed": [(labels.get(value.subject_id), value) for value in page]}
+        kind, challenged = KINDS[topic], challenged_values(project, topic)
+        subjects = kind.subjects(project).filter(pk__in=[value.subject_id for value in page])
+        names = dict(subjects.values_list("id", kind.name_field))
+        rows = [(names.get(one.subject_id), one, challenged.get((one.subject_id, one.factor_id))) for one in page]
+        context |= {"agreed_page": page, "agreed": rows}
     return _render(request, member, "panel", topic, **context)
 
 
@@ -84,20 +89,49 @@ def change_round(request: HttpRequest, member: Member, round_id: int) -> HttpRes
 @project_page("GET", "POST", check=require_facilitator)
 def agree(request: HttpRequest, member: Member, topic: str) -> HttpResponse:
     initial = {name: request.GET.get(name) for name in ("names", "factor")}
-    form = AgreeForm(posted(request), project=member.project, topic=topic, initial=initial)
+    standing = None if request.method == "POST" else _standing(member, topic, **initial)
+    form = AgreeForm(
+        posted(request),
+        project=member.project,
+        topic=topic,
+        initial=initial | {"replaces": standing.pk if standing else 0},
+    )
+    page = "attention" if request.GET.get("from") == "attention" else page_name("panel", topic)
+    back = reverse(page, args=[member.project_id])
     if form.is_valid():
         with errors_into(form):
-            values = {name: form.cleaned_data[name] for name in ("factor", "value", "reason")}
-            agreed = agreement.agree_value(actor=member, topic=topic, subject_id=form.subject_id(), **values)
-            messages.success(request, f"{agreed.factor} is agreed at {agreed.value:g}.")
-            return _to_panel(member, topic)
-    return _render(request, member, "agree", topic, form=form)
+            values = {name: form.cleaned_data[name] for name in ("factor", "value", "reason", "replaces")}
+            try:
+                agreed = agreement.agree_value(actor=member, topic=topic, subject_id=form.subject_id(), **values)
+            except agreement.AlreadyAgreed as conflict:
+                standing = conflict.standing
+                form.offer_to_replace(standing)
+            else:
+                messages.success(request, f"{agreed.factor} is agreed at {exact(agreed.value)}.")
+                return redirect(back)
+    label = standing and KINDS[topic].labels(member.project, [standing.subject_id])[standing.subject_id]
+    return _render(request, member, "agree", topic, form=form, standing=standing, label=label, back=back)
+
+
+def _standing(member: Member, topic: str, names: str | None, factor: str | None) -> AgreedValue | None:
+    """The agreed value of the cell that a link names."""
+    if not (names and factor) or "\x00" in names + factor:
+        return None
+    kind = KINDS[topic]
+    named = kind.subjects(member.project).filter(**{kind.name_field: names}).values("id")
+    return selectors.agreed_values(member, topic).filter(subject_id__in=named, factor__key=factor).first()
 
 
 @project_page("POST", check=require_facilitator)
 def withdraw(request: HttpRequest, member: Member, agreed_id: int) -> HttpResponse:
     agreed = get_object_or_404(AgreedValue, factor__project=member.project, pk=agreed_id)
-    if agreed.counts:
+    standing = AgreedValue.objects.filter(factor=agreed.factor, subject_id=agreed.subject_id, counts=True).first()
+    if standing and standing != agreed:
+        messages.error(
+            request, f"Nothing was withdrawn, since that value was replaced. {agreement.AlreadyAgreed(standing)}"
+        )
+        return _to_panel(member, agreed.factor.topic)
+    if standing:
         agreement.withdraw_agreed_value(actor=member, agreed_id=agreed_id)
     messages.success(request, "Withdrawn. The panel's mean counts again.")
     return _to_panel(member, agreed.factor.topic)

@@ -96,3 +96,50 @@ def test_a_rating_that_comes_after_its_round_is_kept_and_shown(browse, team):
     page.get_by_role("button", name="Save them in the open round").click()
     all_saved(page)
     assert stored() == [8]
+
+
+def test_one_severity_for_all_lines_is_unticked_on_the_next_mode(browse, team):
+    drafts = [{"failure_mode": mode, "cause": cause} for mode in ("Leaks", "Seizes") for cause in "AB"]
+    lines = save_lines(actor=team.facilitator, drafts=drafts).ids
+    team.rate("expert", {lines[3]: (10,)})
+    page = open_screen(browse, team)
+    box = page.get_by_label("One severity for all 2 lines")
+    box.check()
+    page.keyboard.type("822")
+    expect(box).to_be_checked()
+    page.keyboard.type("22")
+    expect(page.locator("[data-title]")).to_have_text("Seizes")
+    expect(box).not_to_be_checked()
+    page.keyboard.type("3")
+    all_saved(page)
+    assert stored() == [8, 2, 2, 8, 2, 2, 3, 10]
+
+
+@pytest.mark.parametrize("fresh", [False, True])
+def test_a_comment_leaves_the_earlier_rating_standing_and_keeping_it_keeps_its_range(browse, team, fresh):
+    (line,) = team.add_lines(1)
+    team.rate("expert", {line: (9, 4, 4)})
+    team.api("expert").put("ratings/", [{"line": line, "factor": "S", "value": 9, "low": 8, "high": 10}])
+    team.close_rounds()
+    team.api("facilitator").post("rounds/", {"fresh": fresh})
+    severity = Rating.objects.filter(factor__key="S", counts=True).values_list(
+        "value", "low", "comment", "round__number"
+    )
+    page = open_screen(browse, team)
+    page.keyboard.type("cSee May\n")
+    all_saved(page)
+    assert severity.get() == (9, 8, "See May", 1)
+    page.reload()
+    expect(page.get_by_label("Comment on Severity")).to_have_value("See May")
+    page.keyboard.type("k")
+    all_saved(page)
+    assert severity.get() == (9, 8, "See May", 2)
+
+
+def test_a_double_click_on_skip_does_not_skip_on_the_next_line_too(browse, team):
+    team.add_lines(2)
+    page = open_screen(browse, team)
+    page.keyboard.type("83")
+    page.get_by_role("button", name="Skip").last.dblclick()
+    all_saved(page)
+    assert stored() == [8, 3, None]

@@ -22,11 +22,24 @@ MOST_CARDS = 100
 
 class EntrySerializer(SubjectFields):
     factor = serializers.CharField(max_length=20, help_text="The factor's key: S, O, D, …")
-    value = ValueField(allow_null=True, help_text="A number on the scale, or a level's label. Null skips the factor.")
+    value = ValueField(
+        required=False,
+        allow_null=True,
+        help_text="A number on the scale, or a level's label. Null skips the factor, and withdraws an earlier rating. "
+        "Leave it out to send a `comment` alone: your latest rating then stays as it is.",
+    )
     low = NumberField(required=False, allow_null=True, help_text="The low end of a range, for an unsure rating.")
     high = NumberField(required=False, allow_null=True)
     comment = serializers.CharField(required=False, allow_blank=True, max_length=limits.FIELD_CHARACTERS)
     round = IdField(required=False, source="round_id", help_text="If given, it is refused in any other round.")
+    top = NumberField(required=False, help_text="If given, it is refused unless this is the scale's highest value.")
+
+    def validate(self, values: dict[str, Any]) -> dict[str, Any]:
+        if "value" in values:
+            return values
+        if "comment" not in values or values.get("low") is not None or values.get("high") is not None:
+            raise serializers.ValidationError({"value": "This field is required."})
+        return values | {"value": None, "comment_only": True}
 
 
 class RatingSerializer(SubjectFields):
@@ -127,6 +140,9 @@ class CardSerializer(serializers.Serializer[Any]):
     group = serializers.ListField(child=serializers.DictField(), help_text="The open lines of the same failure mode.")
     ratings = serializers.DictField(help_text="By factor, what you have said in this round.")
     earlier = serializers.DictField(help_text="By factor, your value in an earlier round.")
+    earlier_details = serializers.DictField(
+        help_text="By factor, that value's `low`, `high` and `comment`, and any `new_comment` of yours in this round."
+    )
     spread = serializers.DictField(help_text="By factor, the panel's ratings and comments when the last round closed.")
 
 

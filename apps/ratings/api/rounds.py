@@ -7,12 +7,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.core import limits
-from apps.core.api import IdField, expected_version, validated, versioned
+from apps.core.api import MAX_ID, IdField, expected_version, validated, versioned
 from apps.core.schema import IF_MATCH
 from apps.projects.api.base import ProjectView
 from apps.projects.api.factors import TopicQuery
 from apps.ratings import selectors
 from apps.ratings.api.fields import SubjectFields, ValueField, take_subject, topic_of
+from apps.ratings.challenges import challenged_values
 from apps.ratings.models import AgreedValue, Round
 from apps.ratings.services import agreement, rounds
 from apps.ratings.subjects import KINDS
@@ -89,6 +90,12 @@ class AgreeSerializer(SubjectFields):
     factor = serializers.CharField(max_length=20)
     value = ValueField()
     reason = serializers.CharField(max_length=limits.FIELD_CHARACTERS)
+    replaces = serializers.IntegerField(
+        required=False,
+        min_value=0,
+        max_value=MAX_ID,
+        help_text="The id of the cell's agreed value as you last saw it, or 0 for none. If another stands: 412.",
+    )
 
 
 class AgreedValueSerializer(SubjectFields):
@@ -99,6 +106,10 @@ class AgreedValueSerializer(SubjectFields):
     round = serializers.IntegerField(source="round_id")
     recorded_by = serializers.CharField(source="recorded_by.username")
     recorded_at = serializers.DateTimeField()
+    challenged = serializers.SerializerMethodField(help_text="Ratings given after it say otherwise.")
+
+    def get_challenged(self, agreed: AgreedValue) -> bool:
+        return (agreed.subject_id, agreed.factor_id) in self.context.get("challenged", ())
 
     def to_representation(self, agreed: AgreedValue) -> dict[str, Any]:
         return {KINDS[agreed.factor.topic].noun: agreed.subject_id, **super().to_representation(agreed)}
@@ -108,7 +119,10 @@ class AgreedValues(ProjectView):
     @extend_schema(parameters=[TopicQuery], responses=AgreedValueSerializer(many=True))
     def get(self, request: Request) -> Response:
         """The values that stand in place of the panel's mean."""
-        return self.paged(selectors.agreed_values(self.member, topic_of(request)), AgreedValueSerializer)
+        topic = topic_of(request)
+        page = self.paginate_queryset(selectors.agreed_values(self.member, topic))
+        context = {"challenged": challenged_values(self.member.project, topic)}
+        return self.get_paginated_response(AgreedValueSerializer(page, many=True, context=context).data)
 
     @extend_schema(parameters=[TopicQuery], request=AgreeSerializer, responses={201: AgreedValueSerializer})
     def post(self, request: Request) -> Response:

@@ -1,14 +1,25 @@
 from django.shortcuts import get_object_or_404
 
-from apps.core.errors import clean_text, invalid
+from apps.core.errors import Conflict, clean_text, invalid
+from apps.core.figures import exact
 from apps.history.services import Change, record
 from apps.projects.access import require_facilitator
 from apps.projects.changes import changing
 from apps.projects.models import Member, Topic
 from apps.projects.selectors import factors_of
+from apps.ratings.challenges import challenged_values
 from apps.ratings.models import AgreedValue
 from apps.ratings.selectors import RoundMap
 from apps.ratings.subjects import KINDS
+
+
+class AlreadyAgreed(Conflict):
+    """The cell has an agreed value that the caller has not seen."""
+
+    def __init__(self, standing: AgreedValue) -> None:
+        self.standing = standing
+        who = standing.recorded_by.display_name
+        super().__init__(f"{standing.factor} is already agreed at {exact(standing.value)}, recorded by {who}.")
 
 
 def _record(actor: Member, kind: str, before: AgreedValue | None, after: AgreedValue | None) -> None:
@@ -30,8 +41,12 @@ def agree_value(
     reason: str,
     topic: str = Topic.FMEA,
     carried_over: bool = False,
+    replaces: int | None = None,
 ) -> AgreedValue:
-    """The subject's round must be closed, unless the value is `carried_over` from a file or an earlier project."""
+    """The subject's round must be closed, unless the value is `carried_over` from a file or an earlier project.
+
+    With `replaces`, it raises `AlreadyAgreed` if the cell has an agreed value with any other id. 0 expects none.
+    """
     require_facilitator(actor)
     reason, noun = clean_text("reason", reason, required=True), KINDS[topic].noun
     with changing(actor):
@@ -49,8 +64,15 @@ def agree_value(
             raise invalid("value", str(error)) from None
         standing = AgreedValue.objects.filter(factor=factors[factor], subject_id=subject_id, counts=True)
         before = standing.first()
-        if before and (before.value, before.reason) == (number, reason):
+        # Agreeing the same again changes nothing, unless it confirms a value that later ratings contradict.
+        if (
+            before
+            and (before.value, before.reason) == (number, reason)
+            and (carried_over or (subject_id, before.factor_id) not in challenged_values(actor.project, topic))
+        ):
             return before
+        if before and replaces not in (None, before.pk):
+            raise AlreadyAgreed(before)
         standing.update(counts=False)
         agreed = AgreedValue.objects.create(
             factor=factors[factor],

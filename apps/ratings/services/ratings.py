@@ -20,10 +20,11 @@ from apps.ratings.subjects import KINDS
 _MOST_PROBLEMS = 1000
 # The planner takes a project that is being imported for empty. Without the range, it reads all ratings for each batch.
 _HELD = """
-    SELECT subject_id, factor_id, id, round_id, value, low, high, comment FROM ratings_rating
+    SELECT subject_id, factor_id, id, round_id, commented_in_id, value, low, high, comment FROM ratings_rating
     WHERE factor_id IN ({}) AND subject_id IN ({}) AND subject_id BETWEEN %s AND %s AND seat_id = %s AND counts
 """
 _CHANGE = "UPDATE ratings_rating SET value = %s, low = %s, high = %s, comment = %s, rated_at = %s WHERE id = %s"
+_COMMENT = "UPDATE ratings_rating SET comment = %s WHERE id = %s"
 
 
 class Entry(NamedTuple):
@@ -34,6 +35,8 @@ class Entry(NamedTuple):
     high: float | None = None
     comment: str | None = None  # None keeps the one there is
     round_id: int | None = None  # the round that it was given in, where it may arrive late
+    top: float | None = None  # the highest value of the scale that it was given on, where it may arrive late
+    comment_only: bool = False  # the value and range are ignored, and the seat's latest rating stays as it is
 
 
 class _Said(NamedTuple):
@@ -53,6 +56,7 @@ class _Held(NamedTuple):
 
     id: int
     round_id: int
+    commented_in: int | None
     said: _Said
 
 
@@ -69,7 +73,7 @@ def check_count(ratings: int) -> None:
 
 def _read(entry: Entry, factor: Factor, held: _Held | None, round_id: int) -> _Said:
     if entry.comment is None:
-        comment = held.said.comment if held and held.round_id == round_id else ""
+        comment = held.said.comment if held and round_id in (held.round_id, held.commented_in) else ""
     else:
         comment = clean_text("comment", entry.comment)
     ranged = entry.low is not None or entry.high is not None
@@ -101,15 +105,17 @@ class _Writer:
         self.labels = labels
         factor_ids = listed(factor.pk for factor in self.factors.values())
         self.held = {
-            (subject, factor): _Held(pk, round_id, _Said(*said))
+            (subject, factor): _Held(pk, round_id, commented_in, _Said(*said))
             for batch in in_batches(sorted(labels))
-            for subject, factor, pk, round_id, *said in fetch(
+            for subject, factor, pk, round_id, commented_in, *said in fetch(
                 _HELD.format(factor_ids, listed(batch)), batch[0], batch[-1], seat.pk
             )
         }
         self.seen: set[tuple[int, int]] = set()
         # By subject: its round, and what is now said on which factor.
         self.changes: dict[int, tuple[int, list[tuple[Factor, _Said]]]] = {}
+        # Ratings that get another comment and nothing else, each with its factor and what it said before.
+        self.commented: list[tuple[Rating, Factor, _Said]] = []
 
     def take(self, entry: Entry, *, repeats_count: bool) -> None:
         noun, subject = self.kind.noun, entry.subject_id
@@ -121,16 +127,48 @@ class _Writer:
             raise invalid("factor", f"{self.labels[subject]} is given {factor.key} twice.")
         self.seen.add((subject, factor.pk))
         current, held = self.rounds.of(subject), self.held.get((subject, factor.pk))
+        if entry.comment_only:
+            return self._take_comment(entry, factor, self._open_round(entry))
+        if entry.value is not None and entry.top not in (None, factor.scale.highest):
+            raise invalid("top", f"The scale of {factor.name} has changed since this was rated. Rate it again.")
         said = _read(entry, factor, held, current.pk if current else 0)
         if held and not repeats_count and held.said[:3] == said[:3] and entry.comment in (None, held.said.comment):
             return
         if current and held and (held.round_id, held.said) == (current.pk, said):
             return
+        self._change(subject, self._open_round(entry), factor, said)
+
+    def _open_round(self, entry: Entry) -> int:
+        current, label = self.rounds.of(entry.subject_id), self.labels[entry.subject_id]
         if not (current and current.is_open):
-            raise invalid(noun, f"{self.labels[subject]} is in no open round. A facilitator can open another.")
+            raise invalid(self.kind.noun, f"{label} is in no open round. A facilitator can open another.")
         if entry.round_id not in (None, current.pk):
-            raise invalid("round", f"{self.labels[subject]} has gone into {str(current).lower()} since this was rated.")
-        self.changes.setdefault(subject, (current.pk, []))[1].append((factor, said))
+            raise invalid("round", f"{label} has gone into {str(current).lower()} since this was rated.")
+        return current.pk
+
+    def _change(self, subject: int, round_id: int, factor: Factor, said: _Said) -> None:
+        self.changes.setdefault(subject, (round_id, []))[1].append((factor, said))
+
+    def _take_comment(self, entry: Entry, factor: Factor, round_id: int) -> None:
+        """Puts the comment on the seat's latest rating, so that it is no new rating and withdraws none.
+
+        Whether that rating still counts makes no difference. In a blind round, a difference would reveal that somebody
+        else has rated afresh.
+        """
+        comment = clean_text("comment", entry.comment or "")
+        own = Rating.objects.filter(factor=factor, subject_id=entry.subject_id, seat=self.seat)
+        if not (rating := own.order_by("-round_id").first()):
+            if comment:
+                self._change(entry.subject_id, round_id, factor, _Said(None, None, None, comment))
+            return
+        before = _Said(rating.value, rating.low, rating.high, rating.comment)
+        if rating.round_id != round_id:
+            earlier = (rating.earlier_comment or "") if rating.commented_in_id == round_id else rating.comment
+            rating.commented_in_id, rating.earlier_comment = (round_id, earlier) if comment else (None, None)
+            comment = comment or earlier
+        if comment != rating.comment:
+            rating.comment = comment
+            self.commented.append((rating, factor, before))
 
     def write(self) -> int:
         now, new, replaced = timezone.now(), [], []
@@ -142,6 +180,9 @@ class _Writer:
         for subject, (round_id, cells) in self.changes.items():
             for factor, said in cells:
                 held = self.held.get((subject, factor.pk))
+                if held and held.round_id == round_id and held.said[:3] == said[:3]:
+                    execute(_COMMENT, said.comment, held.id)
+                    continue
                 if held and held.round_id == round_id:
                     execute(_CHANGE, *said, now, held.id)
                 else:
@@ -158,23 +199,33 @@ class _Writer:
                     earlier.filter(counts=True).update(counts=False)
         if new:
             bulk_insert(Rating, ("round", "seat", "factor", "subject_id", "counts", "rated_at", *_Said._fields), new)
-        if self.changes:
+        for rating, _, _ in self.commented:
+            rating.save(update_fields=["comment", "commented_in", "earlier_comment"])
+        if self.changes or self.commented:
             record_many(self.actor, self._history())
-        return sum(len(cells) for _, cells in self.changes.values())
+        return sum(len(cells) for _, cells in self.changes.values()) + len(self.commented)
 
     def _history(self) -> Iterator[Change]:
         for subject, (_, cells) in self.changes.items():
             held = {factor.key: self.held.get((subject, factor.pk)) for factor, _ in cells}
-            yield Change(
-                "rating.set",
-                subject,
-                self.labels[subject],
-                before={key: was.said.for_history() for key, was in held.items() if was} or None,
-                after={factor.key: said.for_history() for factor, said in cells},
-                line_id=subject if self.topic == Topic.FMEA else None,
-                topic=self.topic,
-                seat_id=self.seat.pk,
+            before = {key: was.said for key, was in held.items() if was}
+            yield self._event(subject, before, {factor.key: said for factor, said in cells})
+        for rating, factor, said in self.commented:
+            yield self._event(
+                rating.subject_id, {factor.key: said}, {factor.key: said._replace(comment=rating.comment)}
             )
+
+    def _event(self, subject: int, before: dict[str, _Said], after: dict[str, _Said]) -> Change:
+        return Change(
+            "rating.set",
+            subject,
+            self.labels[subject],
+            before={key: said.for_history() for key, said in before.items()} or None,
+            after={key: said.for_history() for key, said in after.items()},
+            line_id=subject if self.topic == Topic.FMEA else None,
+            topic=self.topic,
+            seat_id=self.seat.pk,
+        )
 
 
 def _save(actor: Member, seat: Seat, topic: str, entries: Sequence[Entry], *, repeats_count: bool) -> int:

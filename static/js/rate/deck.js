@@ -9,6 +9,8 @@ export class Deck {
   #chunks = new Map();
   // By subject, then factor: what was said on this page. It is newer than anything in a card.
   #said = new Map();
+  // By subject and factor: comments written on this page with no rating.
+  #comments = new Map();
 
   constructor({ api, topic, factors }) {
     Object.assign(this, { api, topic, factors });
@@ -60,7 +62,20 @@ export class Deck {
     return card && Object.hasOwn(card.ratings, factor) ? card.ratings[factor] : undefined;
   }
 
+  // The seat's value, range and comment in an earlier round, or undefined.
+  earlier(id, factor) {
+    const card = this.#cards.get(id);
+    return card && Object.hasOwn(card.earlier, factor) ? { value: card.earlier[factor], ...card.earlier_details[factor] } : undefined;
+  }
+
+  // What was written in this round, with or without a rating.
+  comment(id, factor) {
+    return this.said(id, factor)?.comment ?? this.#comments.get(`${id}.${factor}`) ?? this.earlier(id, factor)?.new_comment ?? "";
+  }
+
+  // An entry with no value is a comment alone, which rates nothing.
   say(id, entry) {
+    if (entry.value === undefined) return void this.#comments.set(`${id}.${entry.factor}`, entry.comment);
     this.#said.set(id, (this.#said.get(id) ?? new Map()).set(entry.factor, entry));
     this.check(id);
   }

@@ -24,7 +24,9 @@ export class FactorColumn {
   words(value) {
     const level = this.values.indexOf(value);
     if (value === null) return "Skipped";
-    return level < 0 ? String(Math.round(value * 100) / 100) : this.radios[level].dataset.label;
+    // Rounded to 8.5, a rating of 8.496 would seem to count as 9.
+    const rounded = Math.round(value * 100) / 100;
+    return level < 0 ? String(Number.isInteger(rounded * 2) ? value : rounded) : this.radios[level].dataset.label;
   }
 
   // With nothing chosen no level has the focus, which would suggest that level.
@@ -36,9 +38,10 @@ export class FactorColumn {
   }
 
   // Everything that depends on the card alone.
-  open(card, said) {
+  open(card, deck) {
+    const said = deck.said(card.id, this.key);
     this.range.hidden = said?.low == null;
-    this.comment.value = said?.comment ?? "";
+    this.comment.value = deck.comment(card.id, this.key);
     this.comment.hidden = !this.comment.value;
     const spread = own(card.spread, this.key) ?? { counts: [], comments: [] };
     const votes = this.values.map(() => 0);
@@ -48,10 +51,14 @@ export class FactorColumn {
       badge.hidden = !votes[level];
       badge.textContent = `${votes[level]}× last round`;
     });
-    this.earlier = own(card.earlier, this.key) ?? null;
+    const earlier = deck.earlier(card.id, this.key);
+    this.earlier = earlier?.value == null ? null : earlier;
     this.root.querySelector('[data-do="keep"]').hidden = this.earlier === null;
     const notes = spread.comments.map(({ value, comment }) => `${this.words(value)}: “${comment}”`);
-    if (this.earlier !== null) notes.unshift(`Your earlier rating: ${this.words(this.earlier)}. A skip withdraws it.`);
+    if (this.earlier !== null) {
+      const range = earlier.low === null ? "" : ` (${this.words(earlier.low)} to ${this.words(earlier.high)})`;
+      notes.unshift(`Your earlier rating: ${this.words(earlier.value)}${range}. A skip withdraws it; a comment does not.`);
+    }
     const list = this.root.querySelector("[data-earlier]");
     list.replaceChildren(...notes.map((note) => element("li", note)));
     list.hidden = !notes.length;

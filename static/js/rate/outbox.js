@@ -1,6 +1,6 @@
 // Ratings on their way to the server. Each stays in the browser's storage until the server has acknowledged it,
 // so neither a lost connection, an expired sign-in nor a closed tab loses one.
-import { csrfToken } from "../page.js";
+import { csrfToken } from "../forms/once.js";
 
 const BATCH = 1000;
 const RETRY_MS = 2000;

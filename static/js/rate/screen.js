@@ -19,6 +19,8 @@ let place = 0;
 let active = 0;
 // Undefined while no subject is in view. Keys then do nothing, since they would rate something unseen.
 let card;
+// The failure mode for which "one severity for all lines" was ticked, by its first line.
+let groupShown;
 
 const outbox = new Outbox({
   url: `${api}?topic=${topic}&seat=${seat}`,
@@ -78,10 +80,13 @@ function showCard() {
   );
   $('[data-do="previous"]').disabled = place === 0;
   if (together) {
+    const group = card.group[0]?.id;
+    if (group !== groupShown || card.group.length < 2) together.checked = false;
+    groupShown = group;
     together.parentElement.hidden = card.group.length < 2;
     together.nextElementSibling.textContent = `One ${columns[0].name.toLowerCase()} for all ${card.group.length} lines of this failure mode`;
   }
-  columns.forEach((column) => column.open(card, deck.said(card.id, column.key)));
+  columns.forEach((column) => column.open(card, deck));
   $("[data-keep-key]").hidden = columns.every((column) => column.earlier === null);
 }
 
@@ -120,7 +125,7 @@ function goToUnfinished(from) {
 
 function save(column, changes, subjects = [{ id: card.id, round: card.round.id }]) {
   for (const { id, round } of subjects) {
-    const entry = { ...deck.said(id, column.key), ...changes, factor: column.key, round };
+    const entry = { ...deck.said(id, column.key), ...changes, factor: column.key, round, top: column.values.at(-1) };
     // A range that no longer holds the value, or is no wider than it, is dropped.
     if (!(entry.value !== null && entry.low <= entry.value && entry.value <= entry.high && entry.low < entry.high) || entry.low == null) {
       entry.low = entry.high = null;
@@ -132,8 +137,20 @@ function save(column, changes, subjects = [{ id: card.id, round: card.round.id }
   showProgress();
 }
 
-function rate(column, value) {
-  save(column, { value, comment: column.comment.value });
+// A comment alone is no rating: an earlier one stands, and the factor is still to be rated in this round.
+function saveComment(column) {
+  const comment = column.comment.value;
+  if (deck.said(card.id, column.key)) return save(column, { comment });
+  const entry = { factor: column.key, comment, round: card.round.id };
+  // With no rating at all to hold it, the server keeps the comment with a skip.
+  deck.say(card.id, comment && !deck.earlier(card.id, column.key) ? { ...entry, value: null } : entry);
+  outbox.add(card.id, entry, `${Noun} ${card.ref}, ${column.name}: “${comment}”`);
+  column.show(deck.said(card.id, column.key));
+  showProgress();
+}
+
+function rate(column, value, range = {}) {
+  save(column, { value, ...range, comment: column.comment.value });
   if (column === columns[0] && together?.checked && value !== null) {
     save(column, { value }, card.group.filter(({ id }) => id !== card.id));
   }
@@ -146,10 +163,20 @@ function moveOn(wasDone) {
   else goToUnfinished(deck.done.has(card.id) ? place + 1 : place);
 }
 
-function rateAndMoveOn(value) {
+function rateAndMoveOn(value, range) {
   const wasDone = deck.done.has(card.id);
-  rate(columns[active], value);
+  rate(columns[active], value, range);
   moveOn(wasDone);
+}
+
+function keepEarlier() {
+  const column = columns[active];
+  if (column.earlier === null) return;
+  const { value, low, high, comment } = column.earlier;
+  column.comment.value ||= comment;
+  column.comment.hidden = !column.comment.value;
+  column.range.hidden = low === null;
+  rateAndMoveOn(value, { low, high });
 }
 
 function step(by) {
@@ -168,7 +195,7 @@ const commands = {
   right: () => (active < columns.length - 1 ? activate(active + 1) : goTo(place + 1, 0)),
   up: () => step(1),
   down: () => step(-1),
-  keep: () => columns[active].earlier !== null && rateAndMoveOn(columns[active].earlier),
+  keep: keepEarlier,
   skip: () => rateAndMoveOn(null),
   range() {
     const column = columns[active];
@@ -220,10 +247,9 @@ columns.forEach((column, index) => {
   column.root.addEventListener("change", ({ target }) => {
     const said = deck.said(card.id, column.key);
     if (target.type === "radio") rate(column, Number(target.value));
-    // Until the factor is rated, a comment is kept with a skip, so that it cannot be lost.
-    else if (target === column.comment) save(column, { value: said?.value ?? null, comment: target.value });
+    else if (target === column.comment) saveComment(column);
     else if (target === together && target.checked && said?.value != null) rate(column, said.value);
-    else if (target.dataset.end) {
+    else if (target.dataset.end && said?.value != null) {
       save(column, { low: Math.min(column.low.value, said.value), high: Math.max(column.high.value, said.value) });
     }
   });
