@@ -26,6 +26,10 @@ class ProfileForm(forms.Form):
     )
 
 
+class ProfileEditForm(ProfileForm):
+    version = forms.IntegerField(widget=forms.HiddenInput, required=False)
+
+
 class IdentityForm(ProfileForm):
     username = forms.CharField(
         max_length=people.USERNAME_CHARACTERS,

@@ -1,4 +1,3 @@
-from collections.abc import Mapping
 from typing import Any
 
 from django import forms
@@ -7,6 +6,7 @@ from apps.actions.models import Action, Kind, PriorityRule, Status
 from apps.actions.selectors.actions import SHOWN, TARGETS
 from apps.actions.selectors.rule import SCORED_METHODS, has_priorities
 from apps.core import limits
+from apps.core.figures import exact
 from apps.core.forms import LongText
 from apps.projects.models import Project
 from apps.projects.selectors import factors_of
@@ -31,14 +31,6 @@ class FilterForm(forms.Form):
 
 class VersionedForm(forms.Form):
     version = forms.IntegerField(widget=forms.HiddenInput, required=False)
-
-    def catch_up(self, present: Mapping[str, Any]) -> None:
-        """After a conflict: says where the saved thing differs from this form, and lets the next save overwrite it."""
-        self.data = {**self.data.dict(), "version": present["version"]}  # type: ignore[attr-defined]
-        for name, field in self.fields.items():
-            if name in present and name != "version" and field.has_changed(present[name], self.data.get(name)):
-                saved = dict(getattr(field, "choices", [])).get(present[name], present[name])
-                self.add_error(name, f"Saved at present: “{saved}”" if saved else "Nothing is saved at present.")
 
 
 class ActionForm(VersionedForm):
@@ -70,9 +62,9 @@ class ActionForm(VersionedForm):
         fields["owner"].choices = [("", "No member"), *people]
         scales = {factor.key: factor.scale for factor in factors_of(project)}
         for name, key in TARGETS.items():
-            levels = {level.value: f"{level.value:g} · {level.label}" for level in scales[key].levels}
+            levels = {level.value: f"{exact(level.value)} · {level.label}" for level in scales[key].levels}
             if (held := getattr(action, name, None)) is not None:
-                levels.setdefault(held, f"{held:g}")
+                levels.setdefault(held, exact(held))
             fields[name].choices = [("", "No change"), *sorted(levels.items())]
         if action and action.kind == Kind.UNSPECIFIED:
             fields["kind"].choices = [*fields["kind"].choices, (Kind.UNSPECIFIED, "Not said")]
@@ -99,6 +91,7 @@ class ProgressForm(VersionedForm):
 
 class ReasonForm(VersionedForm):
     reason = LongText(label="Why is no action needed?", required=True, rows=3)
+    seen = forms.IntegerField(widget=forms.HiddenInput, required=False)
 
 
 class RuleForm(VersionedForm):

@@ -1,3 +1,4 @@
+import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
@@ -12,7 +13,7 @@ from django.utils.safestring import SafeString
 
 from apps.core import limits
 from apps.core.errors import Conflict
-from apps.core.submissions.drafts import Cause
+from apps.core.submissions.drafts import GUARDS, Cause
 
 
 class Renderer(TemplatesSetting):
@@ -24,6 +25,11 @@ class LongText(forms.CharField):
     def __init__(self, *, rows: int = 2, **options: Any) -> None:
         options.setdefault("required", False)
         super().__init__(max_length=limits.FIELD_CHARACTERS, widget=forms.Textarea({"rows": rows}), **options)
+
+
+def version_of(state: Any) -> int:
+    """A stand-in for a version, for a form that rests on several rows. `state` is made of plain values."""
+    return zlib.crc32(ascii(state).encode())
 
 
 def posted_version(request: HttpRequest) -> int | None:
@@ -50,11 +56,13 @@ def _in_words(field: forms.Field, value: Any) -> str:
 
 
 def _offer_to_replace(form: forms.BaseForm, parts: Sequence[forms.BaseForm]) -> None:
-    if "version" not in form.initial or str(form.initial["version"]) == str(form.data.get("version")):
+    if not (guards := {name: form.initial[name] for name in GUARDS if name in form.initial}):
         return
-    form.data = data = copy(form.data)
-    data["version"] = form.initial["version"]  # type: ignore[index]
-    form.add_error(None, "What you entered is still here. Save again to replace their change, or leave to keep it.")
+    data: Any = copy(form.data)
+    for name, present in guards.items():
+        data[name] = present
+    form.data = data
+    form.add_error(None, "What you entered is still here. Send it again to save it, or leave to keep what is saved.")
     for part in (form, *parts):
         for bound in part:
             if not (bound.is_hidden or isinstance(bound.field, forms.FileField)) and _differs(bound):

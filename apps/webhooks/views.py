@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
 
-from apps.core.forms import errors_as_messages, errors_into, posted
+from apps.core.forms import errors_as_messages, errors_into, posted, posted_version
 from apps.projects.access import project_page, render_page, require_facilitator
 from apps.projects.models import Member
 from apps.webhooks import services
@@ -66,14 +66,19 @@ def webhook(request: HttpRequest, member: Member, webhook_id: int) -> HttpRespon
 
 @project_page("POST")
 def renew_secret(request: HttpRequest, member: Member, webhook_id: int) -> HttpResponse:
-    return _show_secret(request, member, webhook_id, services.renew_secret(actor=member, webhook_id=webhook_id))
+    with errors_as_messages(request):
+        secret = services.renew_secret(actor=member, webhook_id=webhook_id, version=posted_version(request))
+        return _show_secret(request, member, webhook_id, secret)
+    return redirect("webhook", member.project_id, webhook_id)
 
 
 @project_page("POST")
 def delete(request: HttpRequest, member: Member, webhook_id: int) -> HttpResponse:
-    services.delete_webhook(actor=member, webhook_id=webhook_id)
-    messages.success(request, "The webhook is deleted.")
-    return redirect("webhooks", member.project_id)
+    with errors_as_messages(request):
+        services.delete_webhook(actor=member, webhook_id=webhook_id, version=posted_version(request))
+        messages.success(request, "The webhook is deleted.")
+        return redirect("webhooks", member.project_id)
+    return redirect("webhook", member.project_id, webhook_id)
 
 
 @project_page("POST")

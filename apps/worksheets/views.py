@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
 from apps.core.errors import Conflict
-from apps.core.forms import errors_as_messages, errors_into, posted
+from apps.core.forms import errors_as_messages, errors_into, posted, posted_version
 from apps.projects.access import project_page, render_page, require_facilitator
 from apps.projects.models import Member
 from apps.projects.selectors import factors_of
@@ -84,7 +84,9 @@ def edit_line(request: HttpRequest, member: Member, line_id: int) -> HttpRespons
 def archive_line(request: Any, member: Member, line_id: int, archived: bool) -> HttpResponse:
     """In the worksheet an archived line stays in view until the next load, so that it can be restored at once."""
     with errors_as_messages(request):
-        line = services.set_line_archived(actor=member, line_id=line_id, archived=archived)
+        line = services.set_line_archived(
+            actor=member, line_id=line_id, archived=archived, version=posted_version(request)
+        )
         if request.htmx:
             return _render(request, member, "_rows", lines=[line])
         messages.success(request, f"{line} is {'archived' if archived else 'restored'}.")

@@ -1,4 +1,4 @@
-import { csrfToken } from "./page.js";
+import { csrfToken } from "./forms/once.js";
 
 const domNode = document.querySelector("#api-browser");
 SwaggerUIBundle({

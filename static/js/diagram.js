@@ -1,4 +1,6 @@
 // A diagram's pages are swapped whole. This keeps the reader's place in the drawing, and the focus, across a swap.
+import { fetchPage } from "./page.js";
+
 let before = {};
 
 function revealSelected() {
@@ -45,10 +47,8 @@ document.addEventListener("htmx:afterSwap", ({ target }) => {
 // The lines' ranks follow the worksheet's ranking.
 document.body.addEventListener("results:changed", async () => {
   const address = location.href;
-  const response = await fetch(address).catch(() => null);
-  if (!response?.ok) return;
-  const page = new DOMParser().parseFromString(await response.text(), "text/html");
-  if (address !== location.href) return;
+  const page = await fetchPage();
+  if (!page || address !== location.href) return;
   // If the diagram changed too, the rows are other rows.
   if (page.querySelector("#units")?.dataset.version !== document.querySelector("#units")?.dataset.version) return location.reload();
   for (const fresh of page.querySelectorAll("[data-line-rank]")) {

@@ -1,16 +1,21 @@
 // What every page does. Templates ask for it with data attributes, since inline script is not allowed.
 import { drawCharts, keepPictures } from "./charts.js";
+import "./forms/drafts.js";
+import "./forms/in-use.js";
+import "./forms/once.js";
 
-export function csrfToken() {
-  return document.cookie.match(/(?:^|; )(?:__Host-)?csrftoken=([^;]+)/)?.[1] ?? "";
+// This page as the server has it now, or null. For taking parts of it.
+export async function fetchPage() {
+  const response = await fetch(location.href, { headers: { "X-Requested-With": "fetch" } }).catch(() => null);
+  return response?.ok && !response.redirected ? new DOMParser().parseFromString(await response.text(), "text/html") : null;
 }
 
 export function toast(text, kind = "error") {
-  document.querySelector(".toast")?.remove();
+  document.querySelector("main .toast")?.remove();
   const note = Object.assign(document.createElement("div"), { className: `notice toast ${kind}`, textContent: text });
   note.role = "alert";
   document.querySelector("main").append(note);
-  setTimeout(() => note.remove(), kind === "error" ? 8000 : 2500);
+  setTimeout(() => note.remove(), kind === "success" ? 2500 : 8000);
 }
 
 // A box that scrolls must be within reach of the keyboard.
@@ -20,11 +25,6 @@ function prepare(root) {
   }
   drawCharts(root);
 }
-
-document.addEventListener("submit", (event) => {
-  const question = event.submitter?.dataset.confirm ?? event.target.dataset.confirm;
-  if (question && !confirm(question)) event.preventDefault();
-});
 
 document.addEventListener("change", (event) => {
   if (event.target.closest("[data-submit-on-change]")) event.target.form.requestSubmit();
@@ -46,10 +46,6 @@ document.addEventListener("keydown", (event) => {
   if (event.key === "Escape") document.querySelector(".menu[open]")?.removeAttribute("open");
 });
 
-document.addEventListener("htmx:configRequest", (event) => {
-  event.detail.headers["X-CSRFToken"] = csrfToken();
-});
-
 // A form with errors comes back as 400 or 409, and is shown like any other answer.
 document.addEventListener("htmx:beforeSwap", (event) => {
   if ([400, 409].includes(event.detail.xhr.status) && event.detail.requestConfig.verb !== "get") {
@@ -58,10 +54,8 @@ document.addEventListener("htmx:beforeSwap", (event) => {
 });
 
 document.addEventListener("htmx:sendError", () => toast("No connection to the server. What you see may be out of date."));
-document.addEventListener("htmx:responseError", (event) => {
-  const signedOut = event.detail.xhr.status === 401;
-  toast(signedOut ? "You are signed out. Sign in again in another tab, then retry." : `The server refused that (${event.detail.xhr.status}).`);
-});
+document.addEventListener("htmx:responseError", (event) => toast(`The server refused that (${event.detail.xhr.status}).`));
+document.addEventListener("form:repeated", (event) => toast(`${event.detail.text} Reload the page if you do not see it.`, "info"));
 document.addEventListener("htmx:afterSwap", () => keepPictures(document));
 document.addEventListener("htmx:afterSettle", () => prepare(document));
 prepare(document);

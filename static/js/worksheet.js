@@ -1,4 +1,6 @@
 // Editing in place: a click turns a row into its form, on the cell that was clicked.
+import { hasUnsavedText } from "./forms/in-use.js";
+import { fetchPage } from "./page.js";
 import { suggestIn } from "./suggestions.js";
 
 const sheet = document.querySelector("#sheet");
@@ -51,9 +53,8 @@ document.addEventListener("htmx:afterSwap", () => {
 
 // Only the figures follow the ranking: text under somebody's cursor never moves.
 document.body.addEventListener("results:changed", async () => {
-  const response = await fetch(location.href).catch(() => null);
-  if (!response?.ok) return;
-  const page = new DOMParser().parseFromString(await response.text(), "text/html");
+  const page = await fetchPage();
+  if (!page) return;
   for (const row of page.querySelectorAll("#sheet tbody")) {
     const fresh = row.querySelectorAll("[data-figure]");
     sheet.querySelectorAll(`#${row.id} [data-figure]`).forEach((cell, index) => fresh[index] && cell.replaceWith(fresh[index]));
@@ -65,5 +66,5 @@ document.body.addEventListener("results:changed", async () => {
 });
 
 addEventListener("beforeunload", (event) => {
-  if ([...sheet.querySelectorAll("textarea")].some((input) => input.value !== input.defaultValue)) event.preventDefault();
+  if (hasUnsavedText(sheet)) event.preventDefault();
 });

@@ -11,7 +11,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from apps.accounts import sso
-from apps.accounts.forms import ProfileForm, TokenForm
+from apps.accounts.forms import ProfileEditForm, TokenForm
 from apps.accounts.models import User
 from apps.accounts.services.people import update_profile
 from apps.accounts.services.tokens import make_token, projects_of
@@ -22,7 +22,7 @@ from apps.core.forms import errors_into, posted
 @sso.offers_sso
 def profile(request: HttpRequest) -> HttpResponse:
     user = cast(User, request.user)
-    form = ProfileForm(posted(request), initial={"name": user.name, "email": user.email})
+    form = ProfileEditForm(posted(request), initial={"name": user.name, "email": user.email, "version": user.version})
     if form.is_valid():
         with errors_into(form):
             update_profile(user=user, **form.cleaned_data)

@@ -10,11 +10,12 @@ from apps.actions.selectors.attention import reasons_of
 from apps.actions.selectors.reratings import pooled_now
 from apps.core import limits
 from apps.core.database import in_batches
-from apps.core.errors import clean_text, invalid
+from apps.core.errors import Conflict, clean_text, invalid
+from apps.core.forms import version_of
 from apps.history.services import Change, record, record_many
 from apps.projects.access import require_facilitator
 from apps.projects.changes import changing, check_version
-from apps.projects.models import Member, Topic
+from apps.projects.models import Member, Project, Topic
 from apps.ratings.subjects import KINDS
 
 
@@ -47,13 +48,26 @@ def save_reasons(actor: Member, reasons: Mapping[int, str], *, renew: bool, laps
     return len(rows)
 
 
-def record_reason(*, actor: Member, line_ids: Sequence[int], reason: str, version: int | None = None) -> int:
-    """One reason for one line or several. `version` is that of any reason that it replaces."""
+def state_of_lines(project: Project, line_ids: Sequence[int]) -> int:
+    """A number that changes with these lines' reasons and pooled ratings."""
+    held = NoActionReason.objects.filter(line__in=line_ids, line__project=project).order_by("line_id")
+    return version_of([list(held.values_list("line", "reason")), pooled_now(project, sorted(line_ids))])
+
+
+def record_reason(
+    *, actor: Member, line_ids: Sequence[int], reason: str, version: int | None = None, seen: int | None = None
+) -> int:
+    """One reason for one line or several. `version` is that of any reason that it replaces.
+
+    `seen` is `state_of_lines` as the person saw it, so that the reason accepts no rating that came afterwards.
+    """
     require_facilitator(actor)
     reason = clean_text("reason", reason, required=True)
     if not 0 < len(line_ids) <= limits.LINES_PER_REQUEST:
         raise invalid("lines", f"Choose from 1 to {limits.LINES_PER_REQUEST:,} lines.")
     with changing(actor, recompute=False):
+        if seen is not None and seen != state_of_lines(actor.project, line_ids):
+            raise Conflict("A rating or a reason was changed by somebody else in the meantime. Look at it again.")
         for old in NoActionReason.objects.filter(line__in=line_ids, line__project=actor.project):
             check_version(old, version, "The reason")
         return save_reasons(actor, dict.fromkeys(line_ids, reason), renew=True)

@@ -14,7 +14,6 @@ from apps.actions.selectors.reratings import lines_to_send_back
 from apps.actions.selectors.rule import rule_of
 from apps.actions.services.actions import add_action, update_action
 from apps.actions.services.reratings import rerate
-from apps.core.errors import Conflict
 from apps.core.forms import errors_as_messages, errors_into, posted
 from apps.projects.access import project_page, render_page, require_facilitator
 from apps.projects.models import Member
@@ -30,11 +29,7 @@ def _find(member: Member, action_id: int) -> Action:
 def _save(member: Member, action_id: int, form: VersionedForm, **values: Any) -> Action | None:
     """None if it was refused, and the form then says why."""
     with errors_into(form):
-        try:
-            return update_action(actor=member, action_id=action_id, **form.cleaned_data | values)
-        except Conflict:
-            form.catch_up(ActionForm.values_of(_find(member, action_id)))
-            raise
+        return update_action(actor=member, action_id=action_id, **form.cleaned_data | values)
     return None
 
 

@@ -9,11 +9,11 @@ from apps.actions.selectors.actions import actions_of, count_actions
 from apps.actions.selectors.attention import NEEDS, attention, reasons_of
 from apps.actions.selectors.rises import mark_lapsed
 from apps.actions.selectors.rule import rule_of
-from apps.actions.services.reasons import record_reason, withdraw_reason
+from apps.actions.services.reasons import record_reason, state_of_lines, withdraw_reason
 from apps.actions.services.rule import update_rule
 from apps.core import limits
 from apps.core.errors import Conflict
-from apps.core.forms import errors_as_messages, errors_into, posted
+from apps.core.forms import errors_as_messages, errors_into, posted, posted_version
 from apps.projects.access import project_page, render_page, require_facilitator, require_sight
 from apps.projects.models import Member
 from apps.worksheets.selectors import lines_of
@@ -59,14 +59,17 @@ def give_reason(request: HttpRequest, member: Member) -> HttpResponse:
     if not lines:
         messages.error(request, "Tick the lines that need no action first.")
         return redirect("attention", member.project_id)
-    held = reasons_of(member.project).filter(line=lines[0]).first() if len(lines) == 1 else None
-    form, back = ReasonForm(posted(request), initial=vars(held) if held else None), _back(request, member, lines[0].pk)
+    line_ids = [line.pk for line in lines]
+    held = list(reasons_of(member.project).filter(line__in=line_ids))
+    initial = {"seen": state_of_lines(member.project, line_ids)} | (vars(held[0]) if held and len(lines) == 1 else {})
+    form, back = ReasonForm(posted(request), initial=initial), _back(request, member, lines[0].pk)
     if form.is_valid():
         with errors_into(form):
             try:
-                record_reason(actor=member, line_ids=[line.pk for line in lines], **form.cleaned_data)
+                record_reason(actor=member, line_ids=line_ids, **form.cleaned_data)
             except Conflict:
-                form.catch_up(vars(held) if held else {"version": None})
+                for other in held if len(lines) > 1 else ():
+                    form.add_error(None, f"{other.line} has this reason at present: “{other.reason}”")
                 raise
             messages.success(request, "The reason is recorded.")
             return redirect(back)
@@ -76,7 +79,7 @@ def give_reason(request: HttpRequest, member: Member) -> HttpResponse:
 @project_page("POST", check=require_facilitator)
 def withdraw(request: HttpRequest, member: Member, line_id: int) -> HttpResponse:
     with errors_as_messages(request):
-        withdraw_reason(actor=member, line_id=line_id)
+        withdraw_reason(actor=member, line_id=line_id, version=posted_version(request))
         messages.success(request, "The reason is withdrawn.")
     return redirect(_back(request, member, line_id))
 
@@ -86,11 +89,7 @@ def rule(request: HttpRequest, member: Member) -> HttpResponse:
     form = RuleForm(posted(request), project=member.project, initial=dict(vars(rule_of(member.project))))
     if form.is_valid():
         with errors_into(form):
-            try:
-                update_rule(actor=member, **{"priority": "", **form.cleaned_data})
-            except Conflict:
-                form.catch_up(form.initial)
-                raise
+            update_rule(actor=member, **{"priority": "", **form.cleaned_data})
             messages.success(request, "Saved.")
             return redirect("attention-rule", member.project_id)
     return render_page(request, member, "actions/rule.html", {"form": form})

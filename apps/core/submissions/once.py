@@ -1,7 +1,7 @@
 """Lets one rendered form act once, however many processes receive it at the same time."""
 
-import time
 from collections.abc import Callable
+from time import monotonic, sleep
 from typing import Any
 
 from django.conf import settings
@@ -19,12 +19,12 @@ def claim(fingerprint: str) -> Submission | None:
 
     It waits for a first that is still running, and takes over from one that ends without changing anything.
     """
-    deadline = time.monotonic() + WAIT_SECONDS
+    deadline = monotonic() + WAIT_SECONDS
     while True:
         if first := Submission.objects.filter(pk=fingerprint).first():
-            if first.finished or time.monotonic() >= deadline:
+            if first.finished or monotonic() >= deadline:
                 return first
-            time.sleep(POLL_SECONDS)
+            sleep(POLL_SECONDS)
             continue
         try:
             with transaction.atomic():
@@ -56,15 +56,13 @@ class WriteWatcher:
 
     def __init__(self) -> None:
         self.committed = False
+        self._cache_table = str(settings.CACHES["default"]["LOCATION"])
         self._outer_blocks = len(connection.atomic_blocks)
 
     def __call__(self, execute: Callable[..., Any], sql: str, *arguments: Any) -> Any:
         result = execute(sql, *arguments)
         # The cache counts wrong passwords, which is no reason to refuse the next try.
-        if (
-            sql.lstrip().startswith(("INSERT", "UPDATE", "DELETE"))
-            and settings.CACHES["default"]["LOCATION"] not in sql
-        ):
+        if sql.lstrip().startswith(("INSERT", "UPDATE", "DELETE")) and self._cache_table not in sql:
             if len(connection.atomic_blocks) == self._outer_blocks:
                 self._note()
             else:

@@ -13,14 +13,13 @@ from apps.core.submissions.marker import FIELD, new_marker
 
 register = template.Library()
 
-EXPLANATIONS = {
+# A refusal or a conflict has a message of its own.
+EXPLANATIONS: dict[str, str] = {
     Cause.SIGNED_OUT: "You were signed out, so that was not saved.",
     Cause.OUT_OF_DATE: (
         "That was not saved, because the page was out of date. If this keeps happening, check that you use the site's "
         "proper address."
     ),
-    Cause.REFUSED: "",
-    Cause.CONFLICT: "",
 }
 
 
@@ -44,8 +43,14 @@ def waiting_draft(context: template.Context) -> dict[str, Any] | None:
     request = _signed_in_request(context)
     if not (typed := request and drafts.take_draft(request)):
         return None
-    explanation = EXPLANATIONS[typed.cause]
+    explanation = EXPLANATIONS.get(typed.cause, "")
     if not (explanation or typed.texts or typed.file_names):
         return None
-    for_script = {"cause": typed.cause, "action": typed.action, "fields": typed.fields, "guards": drafts.GUARDS}
+    for_script: dict[str, Any] = {
+        "cause": typed.cause,
+        "action": typed.action,
+        "fields": typed.fields,
+        "guards": drafts.GUARDS,
+    }
+    for_script["explained"] = bool(explanation or typed.file_names)
     return {"typed": typed, "explanation": explanation, "json": json.dumps(for_script)}

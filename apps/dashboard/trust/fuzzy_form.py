@@ -27,6 +27,18 @@ class FuzzySystemForm(forms.Form):
             initial[_corner(factor, term, place)] = f"{system['memberships'][factor][term][place]:.7g}"
         initial |= {_rule(*(rule[factor] for factor in FACTORS)): rule["risk"] for rule in system["rules"]}
         super().__init__(data, initial=initial)
+        labels = {
+            _corner(factor, term, place): f"{factor}, {term}, {CORNERS[place]}"
+            for factor, term, place in product(FACTORS, TERMS, range(len(CORNERS)))
+        }
+        for terms in product(TERMS, repeat=len(FACTORS)):
+            labels[_rule(*terms)] = "Rule for " + ", ".join(map(" ".join, zip(FACTORS, terms, strict=True)))
+        self.fields |= {name: forms.Field(label=label, required=False) for name, label in labels.items()}
+
+    def add_error(self, field: str | None, error: Any) -> None:
+        """The page lists all errors at its top, so one about a corner or a rule must name it."""
+        label = field and self.fields[field].label
+        super().add_error(field, f"{label}. {error}" if label else error)
 
     def _typed(self, name: str) -> str:
         return str((self.data if self.is_bound else self.initial).get(name, ""))

@@ -2,7 +2,7 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
-from apps.core.forms import errors_as_messages, errors_into, posted
+from apps.core.forms import errors_as_messages, errors_into, posted, posted_version
 from apps.projects.access import project_page, render_page, require_facilitator
 from apps.projects.forms import InvitationForm, MemberForm, SeatForm
 from apps.projects.models import Member, Role
@@ -42,12 +42,13 @@ def people(request: HttpRequest, member: Member) -> HttpResponse:
 
 @project_page("POST", check=require_facilitator)
 def change_member(request: HttpRequest, member: Member, member_id: int) -> HttpResponse:
+    version, role = posted_version(request), request.POST.get("role", "")
     with errors_as_messages(request):
         if "remove" in request.POST:
-            members.remove_member(actor=member, member_id=member_id)
+            members.remove_member(actor=member, member_id=member_id, version=version)
             messages.success(request, "Removed. Any ratings of theirs stay with their seat.")
         else:
-            changed = members.change_role(actor=member, member_id=member_id, role=request.POST.get("role", ""))
+            changed = members.change_role(actor=member, member_id=member_id, role=role, version=version)
             messages.success(request, f"{changed}'s role is now {changed.role}.")
         if member_id == member.pk:
             return redirect("home")

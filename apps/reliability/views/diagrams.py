@@ -5,7 +5,7 @@ from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from apps.core.forms import errors_as_messages, errors_into, posted
+from apps.core.forms import errors_as_messages, errors_into, posted, posted_version
 from apps.projects.access import project_page, render_page, require_facilitator
 from apps.projects.models import Member
 from apps.reliability.forms.diagrams import DiagramForm, DiagramSettingsForm
@@ -14,10 +14,10 @@ from apps.reliability.services import diagrams as services
 from apps.reliability.views.downloads import download
 
 
-def posted_version(request: HttpRequest) -> int:
-    """Pages write the version afresh each time, so that a change refused as stale can be looked at and sent again."""
-    text = request.POST.get("version", "")
-    return int(text) if text.isdecimal() and len(text) < 18 else -1
+def required_version(request: HttpRequest) -> int:
+    """The posted version. A form that sends none counts as stale."""
+    version = posted_version(request)
+    return -1 if version is None else version
 
 
 @project_page("GET", "POST")
@@ -34,13 +34,14 @@ def diagram_list(request: HttpRequest, member: Member) -> HttpResponse:
 
 @project_page("GET", "POST", check=require_facilitator)
 def diagram_settings(request: HttpRequest, member: Member, diagram_id: int) -> HttpResponse:
-    diagram, version = get_diagram(member.project, diagram_id), posted_version(request)
+    diagram, version = get_diagram(member.project, diagram_id), required_version(request)
     if "remove" in request.POST:
         with errors_as_messages(request):
             services.remove_diagram(actor=member, diagram_id=diagram_id, version=version)
             messages.success(request, f"{diagram.name} is removed.")
         return redirect("diagrams", member.project_id)
-    form = DiagramSettingsForm(posted(request), request.FILES or None, initial={"name": diagram.name})
+    initial = {"name": diagram.name, "version": diagram.version}
+    form = DiagramSettingsForm(posted(request), request.FILES or None, initial=initial)
     if form.is_valid():
         with errors_into(form):
             services.update_diagram(actor=member, diagram_id=diagram_id, version=version, **form.values())

@@ -23,7 +23,7 @@ from apps.reliability.models import Diagram
 from apps.reliability.selection import Selection
 from apps.reliability.selectors.diagrams import checked, get_diagram, line_ids_of, ranked_units, unit_rows
 from apps.reliability.services import diagrams as services
-from apps.reliability.views.diagrams import posted_version
+from apps.reliability.views.diagrams import required_version
 
 TABS = {"edit": "Edit", "add": "Add a unit", "table": "Add a table", "move": "Move"}
 FIRST_JOINTS = [("series", "In series"), ("parallel", "In parallel")]
@@ -37,16 +37,22 @@ def editor(request: HttpRequest, member: Member, diagram_id: int) -> HttpRespons
         if "button" in request.POST:
             return _press(request, member, diagram)
     found = checked(member.project, diagram)
-    selection = Selection(found, _selected(request, found)) if found else None
+    # The form's `seen` is the name of the unit that was selected, or empty for a block.
+    overtaken = "seen" in request.POST and required_version(request) != diagram.version
+    selection = Selection(found, _selected(request, found, overtaken=overtaken)) if found else None
     drawing = Drawing(selection.diagram, selection.path) if selection else None
     tabs = [tab for tab in TABS if (tab != "edit" or selection) and (tab != "move" or (selection and selection.path))]
     tab = request.GET["do"] if request.GET.get("do") in tabs else tabs[0]
     form = _form(request, tab, selection, drawing) if member.can_edit or request.method == "POST" else None
+    if overtaken and not _still_applies(request, tab, selection):
+        raise ValidationError("Somebody else removed or replaced that part while you were working on it.")
     if form and form.is_bound:
         form.full_clean()
+        if tab == "edit":
+            form.initial["version"] = diagram.version
         with errors_into(form):
             # First, since after another's change the path may name another part, and the form be another form.
-            check_version(diagram, posted_version(request), str(diagram))
+            check_version(diagram, required_version(request), str(diagram))
             if form.is_valid():
                 return _back(request, diagram, _submit(request, member, diagram, form))
     context: dict[str, Any] = {
@@ -64,7 +70,17 @@ def editor(request: HttpRequest, member: Member, diagram_id: int) -> HttpRespons
     return render_page(request, member, "reliability/editor.html", context)
 
 
-def _selected(request: HttpRequest, diagram: CheckedDiagram) -> Path:
+def _still_applies(request: HttpRequest, tab: str, selection: Selection | None) -> bool:
+    """Whether a form that somebody else's change has overtaken can be shown again."""
+    if request.GET.get("do") not in ("edit", "move"):
+        return True
+    unit = selection.part if selection and isinstance(selection.part, str) else ""
+    return (tab, unit) == (request.GET["do"], request.POST["seen"])
+
+
+def _selected(request: HttpRequest, diagram: CheckedDiagram, *, overtaken: bool) -> Path:
+    if overtaken and request.POST["seen"]:
+        return path_of(diagram.structure, request.POST["seen"]) or ()
     path = read_path(request.GET.get("at", ""))
     if name := request.GET.get("unit"):
         matches = [name] if name in diagram.numbers else [diagram.names[at] for at in ranked_units(diagram, name)[:1]]
@@ -102,7 +118,7 @@ def _back(request: HttpRequest, diagram: Diagram, path: Path) -> HttpResponse:
 def _submit(request: HttpRequest, member: Member, diagram: Diagram, form: forms.Form) -> Path:
     """Returns the part to select next."""
     path, values = read_path(request.GET.get("at", "")), form.cleaned_data
-    which: dict[str, Any] = {"actor": member, "diagram_id": diagram.pk, "version": posted_version(request)}
+    which: dict[str, Any] = {"actor": member, "diagram_id": diagram.pk, "version": required_version(request)}
     if isinstance(form, UnitTableForm):
         report_table(request, "unit", services.import_units(**which, **form.table(), at=path, joint=values["joint"]))
         return path
@@ -130,7 +146,7 @@ def _target(draft: Draft, values: dict[str, Any]) -> Path:
 
 def _press(request: HttpRequest, member: Member, diagram: Diagram) -> HttpResponse:
     button, path = request.POST["button"], read_path(request.GET.get("at", ""))
-    which: dict[str, Any] = {"actor": member, "diagram_id": diagram.pk, "version": posted_version(request)}
+    which: dict[str, Any] = {"actor": member, "diagram_id": diagram.pk, "version": required_version(request)}
     with errors_as_messages(request):
         if button == "undo":
             services.undo(**which)

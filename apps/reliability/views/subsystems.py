@@ -10,7 +10,7 @@ from apps.reliability.forms.allocation import GoalForm, SubsystemForm, Subsystem
 from apps.reliability.forms.tables import report_table
 from apps.reliability.selectors.allocation import allocation_of, subsystems_in
 from apps.reliability.services import allocation as services
-from apps.reliability.views.diagrams import posted_version
+from apps.reliability.views.diagrams import required_version
 
 
 @project_page("GET", "POST")
@@ -23,7 +23,7 @@ def subsystem_list(request: HttpRequest, member: Member) -> HttpResponse:
     table_form = SubsystemTableForm(*((request.POST, request.FILES) if sent == "table" else ()))
     if goal_form.is_valid():
         with errors_into(goal_form):
-            services.update_allocation(actor=member, version=posted_version(request), **goal_form.cleaned_data)
+            services.update_allocation(actor=member, version=required_version(request), **goal_form.cleaned_data)
             messages.success(request, "The goal is saved.")
             return redirect("subsystems", member.project_id)
     if form.is_valid():
@@ -42,7 +42,7 @@ def subsystem_list(request: HttpRequest, member: Member) -> HttpResponse:
 
 @project_page("GET", "POST", check=require_facilitator)
 def edit_subsystem(request: HttpRequest, member: Member, subsystem_id: int) -> HttpResponse:
-    subsystem, version = get_object_or_404(subsystems_in(member.project), pk=subsystem_id), posted_version(request)
+    subsystem, version = get_object_or_404(subsystems_in(member.project), pk=subsystem_id), required_version(request)
     if "remove" in request.POST:
         with errors_as_messages(request):
             services.remove_subsystem(actor=member, subsystem_id=subsystem_id, version=version)
