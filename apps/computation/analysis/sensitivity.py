@@ -12,8 +12,11 @@ from apps.computation.engines.registry import METHODS
 from apps.computation.results import Result
 from apps.computation.selectors import Present
 from apps.core.errors import invalid
+from apps.core.figures import exact, towards
 
 MOST_LINES = 20
+# The lists of lines that each end of a range has.
+SIDES = ("entering", "leaving", "tying")
 _NAMED_IN_A_SENTENCE = 3
 
 
@@ -48,16 +51,12 @@ def holding_range(
     if not (ranking.method.has_alpha and len(rated)):
         return None
     limits = _limits(Stored.of(source.result), ranking.method.name, ranking.alpha, operator, k)
-    named = sorted({line for end in limits for line in end.entering[:MOST_LINES] + end.leaving[:MOST_LINES]})
+    named = sorted({line for end in limits for side in SIDES for line in getattr(end, side)[:MOST_LINES]})
     texts = dict(zip(named, source.texts(rated[named]), strict=True))
     low, high = (
-        {
-            "alpha": end.alpha,
-            "entering": [texts[line] for line in end.entering[:MOST_LINES]],
-            "leaving": [texts[line] for line in end.leaving[:MOST_LINES]],
-            "entering_count": len(end.entering),
-            "leaving_count": len(end.leaving),
-        }
+        {"alpha": end.alpha}
+        | {side: [texts[line] for line in getattr(end, side)[:MOST_LINES]] for side in SIDES}
+        | {f"{side}_count": len(getattr(end, side)) for side in SIDES}
         for end in limits
     )
     held = {"top_k": k, "exact": ranking.method.terms is not None, "low": low, "high": high}
@@ -72,6 +71,36 @@ def _lines(end: dict[str, Any], side: str, one: str, many: str) -> str:
     return f"lines {', '.join(refs)} and {last} {many}"
 
 
+def _inward(held: dict[str, Any], alpha: float) -> tuple[float, float]:
+    """The range's ends, rounded so that every α between them is in the range, and the ranking's own α still is.
+
+    At a crossover itself the lines tie, so the top is another: an end that falls on one moves in by a step.
+    """
+
+    def rounded(end: float, goal: float) -> float:
+        return towards(end, goal, 2, strictly=held["exact"] and 0 < end < 1)
+
+    low, high = held["low"]["alpha"], held["high"]["alpha"]
+    ends = rounded(low, alpha), rounded(high, alpha)
+    # A range that is narrower than a step takes more places.
+    return ends if ends[0] < ends[1] else (rounded(low, (low + alpha) / 2), rounded(high, (high + alpha) / 2))
+
+
+def _past(end: dict[str, Any], goal: int, held: dict[str, Any]) -> str:
+    """What happens at or past one end of the range, on the way to α = `goal`. Its α is rounded outward."""
+    if end.get("tying_count"):
+        return f"At exactly {goal}, {_lines(end, 'tying', 'ties', 'tie')} for a place in it."
+    moves = [_lines(end, "entering", "comes in", "come in"), _lines(end, "leaving", "drops out", "drop out")]
+    if not any(moves):
+        return ""
+    if held["exact"]:
+        where = f"{'Above' if goal else 'Below'} {exact(towards(end['alpha'], (end['alpha'] + goal) / 2, 3))}"
+    else:
+        # The sweep knows its next step, and nothing of the α on the way there.
+        where = f"At {exact(towards(end['alpha'], goal, 2, strictly=True))}"
+    return f"{where}, {' and '.join(filter(None, moves))}."
+
+
 def holding_sentences(held: dict[str, Any], ranking: Ranking) -> list[str]:
     k, low, high = held["top_k"], held["low"]["alpha"], held["high"]["alpha"]
     noun = "cause" if ranking.method.by_cause else "line"
@@ -79,18 +108,15 @@ def holding_sentences(held: dict[str, Any], ranking: Ranking) -> list[str]:
     s = "s" if k == 1 else ""
     if ranking.ranks.max() <= k and (low, high) == (0, 1):
         return [f"Every rated {noun} is in the top {k}, whatever α."]
-    if (low, high) == (0, 1):
-        return [f"{top} stay{s} the same for every α from 0 to 1."]
+    if low == high and held["exact"]:
+        return [f"{top} hold{s} only at α = {exact(low)}, where lines tie."]
     if low == high:
-        why = ", where lines tie" if held["exact"] else ""
-        return [f"{top} hold{s} only at α = {low:g}{why}."]
-    places = 2 if round(low, 2) < round(high, 2) else 4
-    sentences = [f"{top} stay{s} the same for α from {round(low, places):g} to {round(high, places):g}."]
-    for word, end in (("Below", held["low"]), ("Above", held["high"])):
-        moves = [_lines(end, "entering", "comes in", "come in"), _lines(end, "leaving", "drops out", "drop out")]
-        if any(moves):
-            sentences.append(f"{word} {round(end['alpha'], places + 1):g}, {' and '.join(filter(None, moves))}.")
-    return sentences
+        first = f"{top} hold{s} at α = {exact(low)}, but not a step of 0.01 away."
+    elif (low, high) == (0, 1):
+        first = f"{top} stay{s} the same for every α from 0 to 1."
+    else:
+        first = f"{top} stay{s} the same for α from {' to '.join(map(exact, _inward(held, ranking.alpha)))}."
+    return [first, *filter(None, (_past(held["low"], 0, held), _past(held["high"], 1, held)))]
 
 
 def rank_span(source: Present, ranking: Ranking, line: int, operator: str | None = None) -> tuple[int, int] | None:

@@ -1,6 +1,6 @@
 """The exact α at which two lines swap, and the range of α over which the top k holds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -20,6 +20,8 @@ class Limit:
     alpha: float
     entering: tuple[int, ...] = ()
     leaving: tuple[int, ...] = ()
+    # At an end of 0 or 1, the lines that tie for a place in the top there and nowhere else in the range.
+    tying: tuple[int, ...] = field(default=(), compare=False)
 
 
 def _sign_changes(coefficients: Floats) -> Floats:
@@ -127,7 +129,7 @@ def _crossing(alpha: float, top: Bools, then: Bools) -> Limit:
 def exact_range(terms: Floats, alpha: float, k: int) -> tuple[Limit, Limit]:
     """The ends of the range around α in which the same lines have rank k or better: (lines, factors).
 
-    A line that only draws level at a single α, as many do at α = 1, does not end the range.
+    A line that only draws level at a single α, as many do at α = 1, does not end the range. See `Limit.tying`.
     """
     # Lines with the same terms tie at every α, so they are one profile.
     _, first, profile, counts = np.unique(
@@ -135,9 +137,14 @@ def exact_range(terms: Floats, alpha: float, k: int) -> tuple[Limit, Limit]:
     )
     profiles, profile = terms[first], profile.ravel()
     top = _top(profiles @ maximal_entropy_weights(terms.shape[1], np.array([alpha]))[0], counts, k)
-    ends = (_limit(profiles, counts, top, k, alpha, end) for end in (0.0, 1.0))
-    low, high = (_crossing(at, top[profile], then[profile]) for at, then in ends)
-    return low, high
+
+    def limit(end: float, deciding: int) -> Limit:
+        """At α = 0 the last term decides alone, and at 1 the first."""
+        at, then = _limit(profiles, counts, top, k, alpha, end)
+        tying = _top(profiles[:, deciding], counts, k) & ~top & (at == end)
+        return replace(_crossing(at, top[profile], then[profile]), tying=tuple(np.flatnonzero(tying[profile]).tolist()))
+
+    return limit(0.0, -1), limit(1.0, 0)
 
 
 def swept_range(ranks: Ranks, now: Ranks, alpha: float, k: int) -> tuple[Limit, Limit]:
