@@ -10,6 +10,7 @@ from benchmarks.site import new_site
 # The module and function of each group, and whether it needs PostgreSQL and Redis.
 GROUPS = {
     "kernels": ("kernels", "measure", False),
+    "confidence": ("kernels", "measure_confidence", False),
     "peers": ("peers", "measure", False),
     "task": ("tasks", "measure", True),
     "growth": ("tasks", "measure_growth", True),

@@ -7,10 +7,12 @@ import numpy as np
 
 from apps.baselines import results
 from apps.computation.analysis.job import CONTENDING, FIRM
-from apps.computation.engines import action_priority, confidence, crossovers
+from apps.computation.analysis.panel import panel_findings
+from apps.computation.engines import action_priority, crossovers
 from apps.computation.engines.agreement import ordinal_alpha
 from apps.computation.engines.arrays import TIE
-from apps.computation.engines.pooling import rating_vertex
+from apps.computation.engines.confidence import DRAWS
+from apps.computation.engines.draws import narrowness
 from apps.computation.engines.ranking import Ranking, rank_lines
 from apps.computation.engines.registry import METHODS
 from apps.computation.engines.rpn import rpn
@@ -29,7 +31,9 @@ def _across_alpha(inputs: Inputs, ranking: Ranking) -> results.AcrossAlpha:
     else:
         limits = crossovers.swept_range(ranks, ranking.ranks[rated], ranking.alpha, k)
     low, high = (
-        results.End(end.alpha, tuple(rated[list(end.entering)].tolist()), tuple(rated[list(end.leaving)].tolist()))
+        results.End(
+            end.alpha, *(tuple(rated[list(lines)].tolist()) for lines in (end.entering, end.leaving, end.tying))
+        )
         for end in limits
     )
     # The project's α need not be a step of the sweep.
@@ -41,28 +45,27 @@ def _across_alpha(inputs: Inputs, ranking: Ranking) -> results.AcrossAlpha:
 
 
 def _firmness(inputs: Inputs, ranking: Ranking, seat_ids: Sequence[int]) -> results.Firmness:
-    panel, k, triangles = inputs.panel, inputs.settings.top_k, None
-    if ranking.method.by_cause:
-        scales = [factor.scale for factor in inputs.factors]
-        levels = [scale.values for scale in scales], [scale.triangles for scale in scales]
-        triangles = np.stack([rating_vertex(panel, *levels, vertex) for vertex in range(3)], axis=-1)
-    resampler = confidence.Resampler(ranking, panel, inputs.settings.options, triangles)
-    drawn = confidence.confidence(resampler, k)
+    found = panel_findings(inputs, ranking)
+    drawn = found.confidence
     return results.Firmness(
-        experts=len(resampler.seats),
+        experts=found.experts,
         across_alpha=_across_alpha(inputs, ranking) if ranking.method.has_alpha else None,
-        resampled=results.Resampled(confidence.DRAWS, drawn.chance, drawn.low, drawn.high, FIRM, CONTENDING)
+        resampled=results.Resampled(DRAWS, drawn.chance, drawn.low, drawn.high, FIRM, CONTENDING, drawn="values")
         if drawn
         else None,
         decisive=[
             results.Decisive(
-                seat_ids.index(inputs.seats[found.seat].pk),
-                tuple(found.entering.tolist()),
-                tuple(found.leaving.tolist()),
+                seat_ids.index(inputs.seats[expert.seat].pk),
+                tuple(expert.entering.tolist()),
+                tuple(expert.leaving.tolist()),
             )
-            for found in confidence.decisive_experts(resampler, k)
+            for expert in found.decisive or ()
         ],
-        agreement=[ordinal_alpha(panel.ratings[..., factor]) for factor in range(len(inputs.factors))],
+        agreement=[ordinal_alpha(inputs.panel.ratings[..., factor]) for factor in range(len(inputs.factors))],
+        obstacle=found.obstacle,
+        caution=narrowness(ranking.method.name, len(ranking.order)) if drawn else "",
+        one_rater=found.one_rater,
+        decisive_known=found.decisive is not None,
     )
 
 

@@ -36,6 +36,8 @@ class End:
     alpha: float
     entering: tuple[int, ...]
     leaving: tuple[int, ...]
+    # At an end of 0 or 1, the lines that tie for a place in the top there alone. Older baselines did not record them.
+    tying: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class AcrossAlpha:
 
 @dataclass(frozen=True)
 class Resampled:
-    """The ranking under other draws of the same panel."""
+    """The ranking in many random draws."""
 
     draws: int
     chance: Floats  # of being in the top k
@@ -61,6 +63,8 @@ class Resampled:
     # The chances from which a line in the top is called firm, and one outside it a contender.
     firm: float = 0.9
     contending: float = 0.1
+    # What was drawn: "values", each pooled value from around its mean; or "experts", with repeats, in older baselines.
+    drawn: str = "experts"
 
 
 @dataclass(frozen=True)
@@ -78,9 +82,15 @@ class Firmness:
 
     experts: int  # the seats that count and have rated
     across_alpha: AcrossAlpha | None  # None for a method without α
-    resampled: Resampled | None  # None with fewer than three experts
+    resampled: Resampled | None  # None with too few experts, or where some draw cannot be ranked
     decisive: Sequence[Decisive]
     agreement: Sequence[float | None]  # Krippendorff's ordinal alpha, by factor
+    # Why there are no draws, and why their ranges may be too narrow. Older baselines recorded neither.
+    obstacle: str = ""
+    caution: str = ""
+    # (lines, factors): where a ranked line's value is one expert's rating. None where that was not recorded.
+    one_rater: Bools | None = None
+    decisive_known: bool = True  # False where the method cannot rank without some expert
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,11 @@ from typing import Any
 import numpy as np
 
 from apps.computation import jobs
+from apps.computation.analysis.panel import levels_of, panel_findings
 from apps.computation.analysis.rounds import agreement_by_round
 from apps.computation.engines.comparison import REFERENCE, Compared, compare
-from apps.computation.engines.confidence import Resampler, confidence, decisive_experts
 from apps.computation.engines.disputes import COULD, disputes
 from apps.computation.engines.method import Method
-from apps.computation.engines.pooling import LevelTriangles, LevelValues, rating_vertex
 from apps.computation.engines.ranking import Ranking, rank_lines
 from apps.computation.engines.registry import METHODS
 from apps.computation.engines.sweep import CONSISTENT_STEPS, consistent_rank, sweep
@@ -24,10 +23,6 @@ OVER_ALPHA = ("best_rank", "worst_rank", "consistent_rank")
 FIRM, CONTENDING = 0.9, 0.1
 
 
-def _levels(inputs: Inputs) -> tuple[LevelValues, LevelTriangles]:
-    return [factor.scale.values for factor in inputs.factors], [factor.scale.triangles for factor in inputs.factors]
-
-
 def _over_alpha(inputs: Inputs, method: Method) -> jobs.Arrays:
     rated = inputs.pooled.rated
     if not (method.has_alpha and rated.any()):
@@ -39,22 +34,23 @@ def _over_alpha(inputs: Inputs, method: Method) -> jobs.Arrays:
 
 
 def _over_the_panel(inputs: Inputs, ranking: Ranking) -> tuple[dict[str, Any], jobs.Arrays]:
-    triangles, k = None, inputs.settings.top_k
-    if ranking.method.by_cause:
-        triangles = np.stack([rating_vertex(inputs.panel, *_levels(inputs), vertex) for vertex in range(3)], axis=-1)
-    resampler = Resampler(ranking, inputs.panel, inputs.settings.options, triangles)
-    try:
-        drawn, decisive = confidence(resampler, k), decisive_experts(resampler, k)
-    except ValueError as obstacle:
-        return {"experts": len(resampler.seats), "panel_obstacle": f"In some draws of the panel: {obstacle}"}, {}
+    found, top = panel_findings(inputs, ranking), (ranking.ranks > 0) & (ranking.ranks <= inputs.settings.top_k)
     hangs = [
-        (line, inputs.seats[expert.seat].pk) for expert in decisive for line in (*expert.entering, *expert.leaving)
+        (line, inputs.seats[expert.seat].pk)
+        for expert in found.decisive or ()
+        for line in (*expert.entering, *expert.leaving)
     ]
-    arrays: dict[str, Any] = {"hangs": np.array(hangs, dtype=np.int64).reshape(-1, 2)}
-    summary = {"experts": len(resampler.seats), "hanging": len({line for line, _ in hangs})}
-    if drawn:
+    arrays: dict[str, Any] = {"hangs": np.array(hangs, dtype=np.int64).reshape(-1, 2), "one_rater": found.one_rater}
+    summary = {
+        "factors": inputs.pooled.factors,
+        "experts": found.experts,
+        "panel_obstacle": found.obstacle,
+        "hanging": None if found.decisive is None else len({line for line, _ in hangs}),
+        "one_rater_lines": int(found.one_rater.any(axis=1).sum()),
+        "one_rater_top_lines": int(found.one_rater[top].any(axis=1).sum()),
+    }
+    if drawn := found.confidence:
         arrays |= {"chance": drawn.chance, "rank_low": drawn.low, "rank_high": drawn.high}
-        top = (ranking.ranks > 0) & (ranking.ranks <= k)
         summary |= {
             "top_lines": int(top.sum()),
             "firm": int((drawn.chance[top] >= FIRM).sum()),
@@ -78,7 +74,7 @@ def _disputes(inputs: Inputs, ranking: Ranking | str) -> jobs.Arrays:
         # The experts disagree just as much when the project's method cannot rank.
         ranking = _by_rpn(inputs)
     found = disputes(
-        ranking, inputs.panel, inputs.settings.options, inputs.settings.top_k, *_levels(inputs), judge=judged
+        ranking, inputs.panel, inputs.settings.options, inputs.settings.top_k, *levels_of(inputs), judge=judged
     )
     return {
         "line_ids": inputs.line_ids[found.lines],
@@ -96,7 +92,12 @@ def _by_rpn(inputs: Inputs) -> Ranking:
 
 
 def _flagged(inputs: Inputs, ranking: Ranking) -> dict[str, Any]:
-    return {"line_ids": inputs.line_ids, "severe": ranking.severe, "priority": ranking.priorities.astype(np.int8)}
+    return {
+        "line_ids": inputs.line_ids,
+        "severe": ranking.severe,
+        "severity_disputed": ranking.severity_disputed,
+        "priority": ranking.priorities.astype(np.int8),
+    }
 
 
 def _methods(inputs: Inputs) -> tuple[list[dict[str, Any]], jobs.Arrays]:

@@ -61,6 +61,8 @@ class Analysis:
         priority = self.arrays["priority"][line]
         return {
             "severe": bool(self.arrays["severe"][line]),
+            # An analysis that an earlier release stored lacks this.
+            "severity_disputed": "severity_disputed" in self.arrays and bool(self.arrays["severity_disputed"][line]),
             "action_priority": CLASSES[priority] if priority >= 0 else None,
         }
 

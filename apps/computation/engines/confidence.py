@@ -1,7 +1,8 @@
-"""Whether the ranking would survive another draw of the same panel, or the loss of one expert."""
+"""Sums up a ranking's draws, which `draws` makes, and finds whether it would survive the loss of one expert."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import chain, repeat
 
 import numpy as np
 
@@ -15,6 +16,8 @@ SEED = 0
 FEWEST_EXPERTS = 3
 
 _CELLS_AT_ONCE = 500_000
+_DRAWS_AT_ONCE = 150
+_LINES_AT_ONCE = 256
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,12 @@ class Decisive:
     leaving: Ints
 
 
+def counting_seats(panel: Panel, lines: Bools) -> Ints:
+    """The seats that count as experts: each has a weight, and has rated some of those lines."""
+    spoke = np.array([not np.isnan(seat[lines]).all() for seat in panel.ratings], dtype=bool)
+    return np.flatnonzero(spoke & (panel.weights > 0))
+
+
 class Resampler:
     """Ranks the rated lines again with the experts counted differently.
 
@@ -45,9 +54,7 @@ class Resampler:
         self.ranking, self._options = ranking, options
         self.rated: Bools = ranking.ranks > 0
         self._pooled = ranking.pooled.only(self.rated)
-        # A seat that has rated nothing is no expert: drawing it would only shrink the panel.
-        spoke = np.array([not np.isnan(seat[self.rated]).all() for seat in panel.ratings], dtype=bool)
-        self.seats: Ints = np.flatnonzero(spoke & (panel.weights > 0))
+        self.seats = counting_seats(panel, self.rated)
         self._weights = panel.weights[self.seats]
         if ranking.method.by_cause:
             if triangles is None:
@@ -87,26 +94,43 @@ def draw_counts(experts: int, draws: int = DRAWS) -> Ints:
     return np.random.default_rng(SEED).multinomial(experts, np.full(experts, 1 / experts), size=draws)
 
 
+def summarise(drawn: Iterable[Ranks], rated: Bools, k: int, draws: int) -> Confidence:
+    """From the rated lines' ranks in each of that many draws.
+
+    The two percentiles need only each line's best and worst twentieth of ranks, so the others are dropped as they come.
+    """
+    lines = np.flatnonzero(rated)
+    best, worst = (draws * 5 + 99) // 100, draws + 1 - (draws * 95 + 99) // 100
+    held = np.empty((best + worst + _DRAWS_AT_ONCE, len(lines)), dtype=np.int32)
+    filled, in_top = 0, np.zeros(len(lines), dtype=np.int32)
+    for draw, ranks in enumerate(drawn, 1):
+        held[filled] = ranks
+        filled += 1
+        in_top += ranks <= k
+        if filled == len(held) or draw == draws:
+            for start in range(0, len(lines), _LINES_AT_ONCE):
+                part = held[:, start : start + _LINES_AT_ONCE]
+                ordered = np.array(part[:filled].T, order="C")
+                ordered.sort()
+                part[:best], part[best : best + worst] = ordered[:, :best].T, ordered[:, -worst:].T
+            filled = best + worst
+    result = Confidence(np.zeros(len(rated)), np.zeros(len(rated), np.int32), np.zeros(len(rated), np.int32))
+    result.chance[lines], result.low[lines], result.high[lines] = in_top / draws, held[best - 1], held[best]
+    return result
+
+
 def confidence(resampler: Resampler, k: int, draws: int = DRAWS) -> Confidence | None:
-    """None where there are too few experts to say."""
+    """By resampling the experts; None where there are too few.
+
+    Its ranges are too narrow for a small panel, so the product uses `draws.panel_confidence`. It stays for programs
+    that call it.
+    """
     if len(resampler.seats) < FEWEST_EXPERTS:
         return None
     # A small panel can be drawn in few ways: four experts in 35.
-    distinct, which = np.unique(draw_counts(len(resampler.seats), draws), axis=0, return_inverse=True)
-    rated = np.flatnonzero(resampler.rated)
-    ranks = np.empty((len(distinct), len(rated)), dtype=np.min_scalar_type(len(rated)))
-    for row, drawn in zip(ranks, resampler.ranks(distinct), strict=True):
-        row[:] = drawn
-    lines = len(resampler.rated)
-    result = Confidence(np.zeros(lines), np.zeros(lines, dtype=np.int32), np.zeros(lines, dtype=np.int32))
-    fifth, ninety_fifth = ((draws * percent + 99) // 100 - 1 for percent in (5, 95))
-    for start in range(0, len(rated), 256):
-        part = slice(start, start + 256)
-        ordered = np.ascontiguousarray(ranks[which.ravel(), part].T, dtype=np.int32)
-        ordered.sort()
-        result.chance[rated[part]] = np.count_nonzero(ordered <= k, axis=1) / draws
-        result.low[rated[part]], result.high[rated[part]] = ordered[:, fifth], ordered[:, ninety_fifth]
-    return result
+    distinct, times = np.unique(draw_counts(len(resampler.seats), draws), axis=0, return_counts=True)
+    drawn = chain.from_iterable(map(repeat, resampler.ranks(distinct), times))
+    return summarise(drawn, resampler.rated, k, draws)
 
 
 def decisive_experts(resampler: Resampler, k: int) -> list[Decisive]:

@@ -10,11 +10,13 @@ from django.core.paginator import Paginator
 from apps.computation.analysis.confidence import about_confidence, confidence_rows
 from apps.computation.analysis.disputes import open_disputes
 from apps.computation.analysis.fuzzy import line_inference
+from apps.computation.analysis.job import CONTENDING, FIRM
 from apps.computation.analysis.sensitivity import holding_range, rank_span
 from apps.computation.analysis.stored import Row, analysis
 from apps.computation.engines.ranking import Ranking
 from apps.computation.engines.registry import METHODS
 from apps.computation.selectors import Present
+from apps.core.figures import percent
 from apps.projects.models import Member
 from apps.projects.scales import Scale
 from apps.ratings.selectors import RoundMap
@@ -26,10 +28,8 @@ DISPUTES_PER_PAGE = 10
 
 @register.filter
 def chance(share: float | None) -> str:
-    """Rounding never makes a thing look certain, or impossible."""
-    if share is None:
-        return "–"
-    return ">99%" if 0.99 < share < 1 else "<1%" if 0 < share < 0.01 else f"{share:.0%}"
+    """Rounding never makes a line look certain, impossible, firm or a contender."""
+    return "–" if share is None else percent(share, limits=(FIRM, CONTENDING))
 
 
 @register.filter

@@ -2,7 +2,6 @@ import krippendorff
 import numpy as np
 import pytest
 
-from apps.computation.engines.confidence import draw_counts
 from apps.projects.models import Project
 from apps.ratings.services.agreement import agree_value
 from apps.ratings.services.rounds import open_round
@@ -15,9 +14,14 @@ def test_a_lines_chance_is_the_share_of_draws_that_put_it_on_top(team):
     first, second, third = split_panel(team)
     answer = team.api("manager").get("confidence/").json()
     rows = {row["id"]: row for row in answer["results"]}
-    # Line 2 leads once the third expert is drawn twice, for its O is then 7.
-    share = (draw_counts(3)[:, 2] >= 2).mean()
-    assert [rows[line]["chance"] for line in (first, second, third)] == pytest.approx([1 - share, share, 0])
+    # The formula, worked apart from the engines. Without the leans, the Qs of O are 24 × (1, 4, 1)/9, and those of D
+    # are 54 × (1, 1, 4)/9. The experts agree on S.
+    q = np.array([[0, 24, 54], [0, 96, 54], [0, 24, 216]]) / 9
+    errors = np.sqrt((4 * q.sum(axis=0) / 6 + q) / 6 / 3)
+    values = np.random.default_rng(1).normal([[6, 6, 6], [6, 5, 6], [1, 1, 4]], errors, (50_000, 3, 3)).clip(1, 10)
+    leaders = (np.log(np.sort(values)) @ [0.154, 0.292, 0.554]).argmax(axis=1)
+    shares = np.bincount(leaders, minlength=3) / len(leaders)
+    assert [rows[line]["chance"] for line in (first, second, third)] == pytest.approx(shares, abs=0.04)
     assert [(row["rank_low"], row["rank_high"]) for row in answer["results"]] == [(1, 2), (1, 2), (3, 3)]
     assert [answer[name] for name in ("experts", "firm", "contenders", "stale")] == [3, 0, 1, False]
 

@@ -24,6 +24,7 @@ class LineConfidenceSerializer(NamedLineSerializer):
     rank = serializers.IntegerField()
     in_top = serializers.BooleanField()
     severe = serializers.BooleanField()
+    severity_disputed = serializers.BooleanField(help_text="Severe by one rating, though not by the pooled value.")
     action_priority = serializers.CharField(allow_null=True)
     chance = serializers.FloatField(allow_null=True, help_text="The share of draws in which it is in the top k.")
     rank_low = serializers.IntegerField(allow_null=True, help_text="The 5th percentile of its rank over the draws.")
@@ -35,6 +36,11 @@ class LineConfidenceSerializer(NamedLineSerializer):
         help_text="How many experts, left out alone, move it into or out of the top."
     )
     decisive_names = serializers.ListField(child=serializers.CharField(), help_text="Those that you may know.")
+    one_rater = serializers.ListField(
+        child=serializers.CharField(),
+        allow_null=True,
+        help_text="The keys of the factors whose value is one expert's rating. Null until that is worked out.",
+    )
 
 
 class ConfidenceSerializer(ComputedPageSerializer):
@@ -48,11 +54,15 @@ class ConfidenceSerializer(ComputedPageSerializer):
     contenders = serializers.IntegerField(allow_null=True, help_text="Other lines with a chance of 0.1 or more.")
     hanging = serializers.IntegerField(allow_null=True, help_text="Lines that hang on one expert.")
     unavailable = serializers.CharField(allow_null=True, help_text="Why lines have no chance and no interval.")
+    caution = serializers.CharField(allow_null=True, help_text="Why the intervals may be too narrow.")
+    one_rater_lines = serializers.IntegerField(allow_null=True, help_text="Lines in which a factor has one rater.")
+    one_rater_top_lines = serializers.IntegerField(allow_null=True, help_text="Of those, the ones in the top k.")
     results = LineConfidenceSerializer(many=True)
 
 
 class ConfidenceQuery(PageQuery):
     hanging = serializers.BooleanField(default=False, help_text="Only the lines that hang on one expert.")
+    one_rater = serializers.BooleanField(default=False, help_text="Only the lines in which a factor has one rater.")
     line = IdField(required=False, help_text="Only this line.")
 
 
@@ -116,7 +126,7 @@ class Confidence(AnalysisView):
     )
     def get(self, request: Request) -> Response:
         found, query = analysis(self.member, "lines"), validated(ConfidenceQuery, request.query_params)
-        rows = confidence_rows(found, hanging=query["hanging"], line_id=query.get("line"))
+        rows = confidence_rows(found, hanging=query["hanging"], one_rater=query["one_rater"], line_id=query.get("line"))
         return self.answer(ConfidenceSerializer, found.freshness, about_confidence(found) | self.page_of(rows))
 
 

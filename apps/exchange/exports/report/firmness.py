@@ -1,13 +1,15 @@
 """How firm the order is, from the figures that the content holds."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
 from apps.baselines.content import Content
-from apps.baselines.results import End, Firmness
-from apps.computation.analysis.sensitivity import holding_sentences
+from apps.baselines.results import End, Firmness, Resampled
+from apps.computation.analysis.sensitivity import SIDES, holding_sentences
 from apps.computation.engines.ranking import Ranking
+from apps.core.figures import percent
 from apps.exchange.exports.columns import results_of
 from apps.exchange.exports.report import blocks
 from apps.exchange.exports.report.blocks import Block, Cell, counted
@@ -28,7 +30,7 @@ def _about_alpha(content: Content, ranking: Ranking, firmness: Firmness) -> str:
         return ""
 
     def end(found: End) -> dict[str, object]:
-        sides = {"entering": found.entering, "leaving": found.leaving}
+        sides = {side: getattr(found, side) for side in SIDES}
         named = {side: [content.lines.texts(line) for line in lines[:_MOST_REFS]] for side, lines in sides.items()}
         return {"alpha": found.alpha, **named, **{f"{side}_count": len(lines) for side, lines in sides.items()}}
 
@@ -40,7 +42,7 @@ def _about_the_panel(content: Content, ranking: Ranking, firmness: Firmness) -> 
     k = content.settings.top_k
     if not (drawn := firmness.resampled):
         if firmness.experts >= 3:
-            return "How the order would hold with another panel could not be computed."
+            return f"How the order would hold with another panel could not be computed. {firmness.obstacle}".strip()
         return (
             f"With ratings from {counted(firmness.experts, 'seat')}, nothing can be said of how the order would hold "
             "with another panel. That takes three."
@@ -52,26 +54,49 @@ def _about_the_panel(content: Content, ranking: Ranking, firmness: Firmness) -> 
     rivals = np.flatnonzero(~top & (drawn.chance >= drawn.contending)).tolist()
     sentence = (
         f"Of the {counted(int(top.sum()), 'line')} in the top {k}, {firm:,} stay{'s' * (firm == 1)} there in at least "
-        f"{drawn.firm:.0%} of {drawn.draws:,} draws from the panel."
+        f"{percent(drawn.firm)} of {drawn.draws:,} draws from the panel."
     )
     if rivals:
         verb = "reaches" if len(rivals) == 1 else "reach"
-        sentence += f" From below, {_refs(content, rivals)} {verb} it in at least {drawn.contending:.0%}."
+        sentence += f" From below, {_refs(content, rivals)} {verb} it in at least {percent(drawn.contending)}."
+    if drawn.drawn == "experts":
+        sentence += " An earlier release made these draws, in a way that overstates how firm the order is."
     return sentence
 
 
+def _about_one_rater(content: Content, ranking: Ranking, firmness: Firmness) -> str:
+    """With a single expert, the sentence about the panel has said it already."""
+    if firmness.one_rater is None or firmness.experts < 2 or not (alone := firmness.one_rater.any(axis=1)).any():
+        return ""
+    k, count = content.settings.top_k, int(alone.sum())
+    in_top = [line for line in ranking.order.tolist() if alone[line] and ranking.ranks[line] <= k]
+    sentence = f"{counted(count, 'line')} rest{'s' * (count == 1)} on one rater for at least one factor"
+    return f"{sentence}. In the top {k}: {_refs(content, in_top)}." if in_top else f"{sentence}, outside the top {k}."
+
+
 def findings(content: Content, ranking: Ranking) -> list[str]:
-    firmness = results_of(content).firmness
-    return [_about_alpha(content, ranking, firmness), _about_the_panel(content, ranking, firmness)] if firmness else []
+    if not (firmness := results_of(content).firmness):
+        return []
+    return [about(content, ranking, firmness) for about in (_about_alpha, _about_the_panel, _about_one_rater)]
 
 
 def _span(low: int, high: int) -> str:
     return f"{low:,}" if low == high else f"{low:,} to {high:,}"
 
 
-def _share(chance: float) -> str:
-    """Never rounded to certainty."""
-    return ">99%" if 0.99 < chance < 1 else "<1%" if 0 < chance < 0.01 else f"{chance:.0%}"
+def _how_drawn(drawn: Resampled, firmness: Firmness) -> str:
+    table = "The table gives the middle 90% of a line's ranks, and the share of draws that put it in the top."
+    if drawn.drawn == "experts":
+        return (
+            f"This baseline was frozen by an earlier release, in which a draw picked {firmness.experts} experts from "
+            f"the panel at random, with repeats, and ranked again. {table} Those ranges are too narrow, above all for "
+            "a small panel, and a value with one rater looks certain in them. A new baseline has sounder ones."
+        )
+    return (
+        "A draw moves each of the panel's values at random, by as much as the spread and the number of its ratings "
+        f"leave in doubt, and ranks again. Agreed values stay. {table} Draws show how far the experts differ, not "
+        f"whether they are right. {firmness.caution}"
+    ).strip()
 
 
 def _decisive(content: Content, firmness: Firmness) -> list[str]:
@@ -93,17 +118,24 @@ def section(content: Content, ranking: Ranking) -> list[Block]:
         return []
     across, drawn, k = firmness.across_alpha, firmness.resampled, content.settings.top_k
     parts = [blocks.heading("How firm the order is")]
-    if not (across or drawn):
+    alone = firmness.one_rater if _about_one_rater(content, ranking, firmness) else None
+    if not (across or drawn or alone is not None):
         return [*parts, blocks.paragraph(_about_the_panel(content, ranking, firmness))]
 
     def row(line: int) -> list[Cell | str]:
-        return [
+        cells: list[Cell | str] = [
             blocks.cell(f"{ranking.ranks[line]:,}", tone="strong"),
             content.lines.columns["ref"][line],
             blocks.line_cell(content, line),
-            *([_span(across.best[line], across.worst[line])] if across else []),
-            *([_span(drawn.low[line], drawn.high[line]), _share(drawn.chance[line])] if drawn else []),
         ]
+        if across:
+            cells.append(_span(across.best[line], across.worst[line]))
+        if drawn:
+            chance = percent(float(drawn.chance[line]), limits=(drawn.firm, drawn.contending))
+            cells += [_span(drawn.low[line], drawn.high[line]), chance]
+        if alone is not None:
+            cells.append(", ".join(factor.key for factor in compress(content.factors, alone[line])) or "–")
+        return cells
 
     columns = [("Rank", "number"), ("Ref", "ref"), blocks.LINE_COLUMN]
     lead = []
@@ -112,16 +144,15 @@ def section(content: Content, ranking: Ranking) -> list[Block]:
         lead.append("α says how much a line's worst factor counts: at 0.5 all count alike, and at 1 the worst decides.")
     if drawn:
         columns += [("Rank in draws", "number"), (f"In top {k}", "number")]
-        lead.append(
-            f"A draw picks {firmness.experts} experts from the panel at random, with repeats, and ranks again. "
-            "The table gives the middle 90% of a line's ranks, and the share of draws that put it in the top. "
-            "Draws show how far the experts differ, not whether they are right."
-        )
+        lead.append(_how_drawn(drawn, firmness))
+    if alone is not None:
+        columns.append(("One rater", "mark"))
+        lead.append("“One rater” names the factors that a single expert rated.")
     parts += [
         blocks.paragraph(" ".join(lead)),
         blocks.table(columns, map(row, top_lines(content, ranking)[:_MOST_ROWS])),
     ]
-    if firmness.experts > 1:
+    if firmness.experts > 1 and firmness.decisive_known:
         unmoved = [f"The top {k} is the same whichever expert is left out."]
         parts += [
             blocks.heading("With one expert left out", 2),
