@@ -58,7 +58,7 @@ def load(project_id: int) -> Inputs:
         project = Project.objects.select_related("ranking_settings").get(pk=project_id)
         factors, seats = factors_of(project), counted_seats(project)
         cause = Coalesce(F("cause"), 0, output_field=Project._meta.pk)
-        first_alike = Window(Min("id"), partition_by=["mode", "effect", Case(When(effect="", then="id"))])
+        first_alike = Window(Min("id"), partition_by=[F("mode"), F("effect"), Case(When(effect="", then="id"))])
         lines = fetch_numbers(lines_of(project), "id", "mode", cause, first_alike)
         line_ids, mode_ids, cause_ids, same_effect = np.ascontiguousarray(lines.T, dtype=np.int64)
         panel = Panel(*rating_arrays(seats, line_ids, factors))

@@ -6,7 +6,7 @@ may have known better than any of them. It is "challenged" until the team agrees
 
 from collections import defaultdict
 from math import floor
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import F
 
@@ -43,7 +43,7 @@ def rated_since_agreed(project: Project, topic: str = Topic.FMEA) -> dict[Cell, 
         factor__ratings__value__isnull=False,
         factor__ratings__seat__weight__gt=0,
     )
-    said = defaultdict(list)
+    said: dict[tuple[int, int, float], list[Any]] = defaultdict(list)
     for subject, factor, agreed, value, weight in later.order_by().values_list(
         "subject_id", "factor", "value", "factor__ratings__value", "factor__ratings__seat__weight"
     ):

@@ -61,9 +61,9 @@ def test_revised_ratings_have_the_figures_that_the_page_gives_them(team):
 
     import_actions(actor=team.facilitator, rows=[ActionRow(*team.add_lines(1), {}, {"S": 9, "O": 6, "D": 5})])
     severity = team.project.factors.get(key="S")
-    update_factor(actor=team.facilitator, factor_id=severity.pk, scale=Scale(severity.scale.levels[:8]))
+    update_factor(actor=team.facilitator, factor_id=severity.pk, scale=Scale(severity.scale.levels[:3]))
     assert figures() == [(None, None)] * 2
-    use_builtin_scale(actor=team.facilitator, scale="10")
+    update_factor(actor=team.facilitator, factor_id=severity.pk, scale=severity.scale)
     use_builtin_scale(actor=team.facilitator, scale="5")
     assert figures() == [(5 * 3 * 3, None)] * 2
     use_builtin_scale(actor=team.facilitator, scale="10")

@@ -143,6 +143,8 @@ def line_ids_under(actions: Sequence[Action]) -> dict[int, list[int]]:
     return {
         action.pk: [action.line_id]
         if action.line_id
-        else [line for line in by_cause[action.cause_id] if action.status != Status.DONE or (action.pk, line) in had]
+        else [
+            line for line in by_cause[action.cause_id or 0] if action.status != Status.DONE or (action.pk, line) in had
+        ]
         for action in actions
     }

@@ -19,11 +19,12 @@ from apps.projects.scales import Scale
 
 
 def _convert_json(rows: QuerySet[Any], fields: list[str], key: str, convert: Conversion) -> None:
-    found = list(rows.only(*fields))
+    found = list(rows)
     for values in (getattr(row, name) for row in found for name in fields):
         if values and values.get(key) is not None:
             values[key] = convert(values[key])
-    rows.bulk_update(found, fields, batch_size=1000)
+    # Many times quicker than `bulk_update`.
+    rows.bulk_create(found, batch_size=1000, update_conflicts=True, unique_fields=["id"], update_fields=fields)
 
 
 def convert_remembered_values(factor: Factor, convert: Conversion) -> None:
