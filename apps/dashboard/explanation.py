@@ -39,9 +39,9 @@ _FORMS = {
 }
 
 
-def as_two_tuple(value: float) -> str:
+def as_two_tuple(value: float, places: int = 3) -> str:
     level, distance = two_tuple(value)
-    return f"(s{level}, {number(distance, 3)})".replace("-", "−")
+    return f"(s{level}, {number(distance, places)})".replace("-", "−")
 
 
 def working(ranking: Ranking, line: int) -> Working | None:

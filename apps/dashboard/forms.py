@@ -16,12 +16,8 @@ SHOWS = {
 }
 
 
-class MethodForm(forms.Form):
-    """How the reader wants it ranked. What is left empty is the project's setting."""
-
-    method = forms.ChoiceField(required=False, choices=[(name, method.title) for name, method in METHODS.items()])
-    alpha = forms.FloatField(label="α", required=False, min_value=0, max_value=1)
-    operator = forms.ChoiceField(required=False, choices=OPERATOR_CHOICES)
+class ViewForm(forms.Form):
+    """What the reader asks to see. What is left empty is the project's setting."""
 
     def asked(self) -> dict[str, Any]:
         """The valid fields. The page shows the errors of the others, and what it used instead."""
@@ -30,6 +26,14 @@ class MethodForm(forms.Form):
 
     def problems(self) -> list[str]:
         return [f"{self[name].label}: {' '.join(map(str, texts))}" for name, texts in self.errors.items()]
+
+
+class MethodForm(ViewForm):
+    """How the reader wants it ranked."""
+
+    method = forms.ChoiceField(required=False, choices=[(name, method.title) for name, method in METHODS.items()])
+    alpha = forms.FloatField(label="α", required=False, min_value=0, max_value=1)
+    operator = forms.ChoiceField(required=False, choices=OPERATOR_CHOICES)
 
 
 class RankingForm(MethodForm):

@@ -22,12 +22,12 @@ def demo():
     return dict(re.findall(r"  (demo-\w+) +(\S+)", output.getvalue()))
 
 
-def ranks(user, case, method=None):
+def ranks(user, case, method=None, figure="rank"):
     ranking = present(Member.objects.get(user=user, project__name=case.name)).ranking(method)
-    return [ranking.figures(line)["rank"] for line in range(len(ranking.pooled.rated))]
+    return [ranking.figures(line)[figure] for line in range(len(ranking.pooled.rated))]
 
 
-def test_the_demo_has_the_papers_results_and_work_for_its_expert_and_is_loaded_once(rf):
+def test_the_demo_has_the_papers_results_and_work_for_its_expert_and_is_loaded_once(rf, client):
     sign_ins = demo()
     users = {name: authenticate(rf.get("/"), username=name, password=word) for name, word in sign_ins.items()}
     assert [user.name for user in users.values()] == ["Manager", "Expert", "Facilitator"]
@@ -37,7 +37,11 @@ def test_the_demo_has_the_papers_results_and_work_for_its_expert_and_is_loaded_o
     assert ranks(expert, cases.CSTN) == [9, 12, 11, 5, 4, 7, 3, 1, 8, 10, 5, 1, 13]
     assert ranks(expert, cases.IPM) == papers.expected("ipm")["me-owa"]["0.7"]["rank"]
     causes = papers.expected("metro-door")["printed"]["causes"]
-    assert ranks(expert, cases.METRO_DOOR).index(1) == 1 == causes["CF2"]["rank"]
+    assert ranks(expert, cases.METRO_DOOR) == [causes[row["Cause"]]["rank"] for row in papers.rows("metro-door")]
+    assert ranks(expert, cases.METRO_DOOR_WHOLE, figure="rpn") == papers.expected("metro-door")["rpn"]
+    client.force_login(expert)
+    fuzzy = Project.objects.get(name=cases.METRO_DOOR.name)
+    assert "The RPNs here differ from its Table 2" in client.get(f"/projects/{fuzzy.pk}/ranking/").text
     assert {(work.member.project.name, work.left) for work in waiting(expert.memberships.all())} == {
         (cases.PUMP.name, 8),
         (cases.RADAR.name, 5),

@@ -36,6 +36,7 @@ def _largest_dip(system: str) -> float:
 def describe_system(settings: RankingSettings) -> dict[str, Any]:
     system = fuzzy_system.read(settings.fuzzy_system)
     return system.to_json() | {
+        "meanings": fuzzy_system.MEANINGS,
         "built_in": settings.fuzzy_system is None,
         "warnings": fuzzy_system.warnings(system),
         "largest_dip": _largest_dip(json.dumps(settings.fuzzy_system)),

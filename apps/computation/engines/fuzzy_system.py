@@ -13,6 +13,31 @@ from apps.core.figures import exact
 VERSION = 1
 FACTORS = ("S", "O", "D")
 TERMS = ("remote", "low", "moderate", "high", "very high")
+# After Table 8 of Chang, Cheng and Chang (2009), in our words. There a "remote" detection is an unlikely one. Here a
+# term describes the rating, as in that paper's Table 9, so a remote D is the easiest to detect.
+MEANINGS = {
+    "S": {
+        "remote": "The system works as before, and its operator is unlikely to notice",
+        "low": "A small nuisance to the operator, with no loss of performance",
+        "moderate": "The operator is very unhappy with it, or performance visibly drops a little",
+        "high": "Performance drops a lot, or somebody is slightly hurt",
+        "very high": "The job can hardly be finished, or there is damage, serious injury or death",
+    },
+    "O": {
+        "remote": "Not expected to be seen at all",
+        "low": "Expected once, and probably not again",
+        "moderate": "Expected to come back",
+        "high": "All but sure to happen, once or more",
+        "very high": "All but sure to happen again and again",
+    },
+    "D": {
+        "remote": "An inspection or a test is all but sure to find it",
+        "low": "It stays hidden until somebody inspects or tests",
+        "moderate": "It shows only when performance starts to suffer",
+        "high": "It shows only when much of the performance is lost",
+        "very high": "It shows only when the job can no longer be finished",
+    },
+}
 RISKS = {"low": 0.5, "fairly low": 1.5, "moderate": 2.5, "fairly high": 6.5, "high": 8.5}
 # Membership functions are drawn on this axis. A scale with other ends is stretched onto it.
 LOWEST, HIGHEST = 1.0, 10.0

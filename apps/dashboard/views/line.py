@@ -7,6 +7,8 @@ from apps.computation.selectors import notes_on_causes, present
 from apps.dashboard.explanation import as_two_tuple, pooled_cell, working
 from apps.dashboard.forms import MethodForm
 from apps.dashboard.views.ranking import ranking_or_fallback
+from apps.dashboard.working.layout import owga_steps
+from apps.dashboard.working.selectors import WorkingTable
 from apps.projects.access import project_page, render_page
 from apps.projects.models import Factor, Member
 from apps.projects.selectors import factors_of
@@ -62,4 +64,6 @@ def line(request: HttpRequest, member: Member, line_id: int) -> HttpResponse:
             if ranking.ranks[index]:
                 context |= {"working": working(ranking, index), "two_tuple": as_two_tuple(ranking.scores[index])}
                 context["cause_notes"] = notes_on_causes(source, ranking, asked.get("operator"), line=index)
+                if ranking.method.by_cause:
+                    context["owga"] = owga_steps(WorkingTable.of(source, ranking, asked.get("operator")), index)
     return render_page(request, member, "dashboard/line.html", context)

@@ -35,6 +35,7 @@ def load() -> None:
     _admit(radar, users, Role.EXPERT)
 
     _admit(_imported(users, cases.PUMP), users, Role.EXPERT)
+    _published(users, cases.METRO_DOOR_WHOLE)
 
 
 def _admit(actor: Member, users: Users, role: Role, *, in_first_seat: bool = False) -> None:

@@ -65,6 +65,10 @@ class ShareSerializer(serializers.Serializer[Any]):
     failure_rate = serializers.FloatField(help_text="Per hour.")
     mtbf = serializers.FloatField(help_text="In hours.")
     reliability = serializers.FloatField()
+    weight = serializers.FloatField(
+        allow_null=True, help_text="Null for `agree` and `minimum-effort`, which have none."
+    )
+    normalised_weight = serializers.FloatField(allow_null=True, help_text="`weight` over the sum of all.")
     pooled = serializers.DictField(child=serializers.FloatField(allow_null=True), help_text="By factor.")
 
 
@@ -72,6 +76,9 @@ class SharesSerializer(serializers.Serializer[Any]):
     method = serializers.ChoiceField(list(METHODS))
     alpha = serializers.FloatField(allow_null=True)
     system_failure_rate = serializers.FloatField()
+    ordered_weights = serializers.ListField(
+        child=serializers.FloatField(), allow_null=True, help_text="For `me-owa`: the highest rating's weight first."
+    )
     results = ShareSerializer(many=True)
 
 
@@ -97,7 +104,12 @@ class AllocationSweepSerializer(serializers.Serializer[Any]):
 
 def _heading(state: Shares, method: str, alpha: float) -> dict[str, Any]:
     used = alpha if method == "me-owa" else None
-    return {"method": method, "alpha": used, "system_failure_rate": state.goal.failure_rate}
+    return {
+        "method": method,
+        "alpha": used,
+        "system_failure_rate": state.goal.failure_rate,
+        "ordered_weights": state.ordered_weights(method, alpha),
+    }
 
 
 class AllocationDetail(ProjectView):

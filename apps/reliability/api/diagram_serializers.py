@@ -121,6 +121,8 @@ class RankedUnitSerializer(serializers.Serializer[Any]):
     influence = serializers.FloatField(help_text="V")
     redundancy_gain = serializers.FloatField(help_text="U")
     failure = _vertices("a, a′, b, c′, c.")
+    membership = serializers.FloatField()
+    upper_membership = serializers.FloatField()
     description = serializers.CharField(allow_blank=True)
     ref = serializers.CharField(allow_null=True)
     line = serializers.IntegerField(allow_null=True, help_text="The id of the line with that ref.")

@@ -11,7 +11,7 @@ from apps.computation.engines.method import DEFAULT_ALPHA
 from apps.core.figures import exact
 from apps.core.output import to_csv, to_table
 from apps.core.tables import read_file
-from apps.reliability.engines.allocation import DEFAULT_METHOD, METHODS, Goal, allocate
+from apps.reliability.engines.allocation import DEFAULT_METHOD, METHODS, Goal, allocate, weighting
 from apps.reliability.formats.diagram import quoted
 from apps.reliability.formats.numbers import complement
 from apps.reliability.formats.subsystems import read_subsystems
@@ -36,7 +36,8 @@ def run(arguments: Namespace) -> None:
         table = read_subsystems(read_file(arguments.file), arguments.file.name, arguments.sheet)
         for warning in table.warnings:
             print(f"warning: {warning}", file=sys.stderr)
-        results = allocate(table.pooled(goal.hours), goal, method, arguments.alpha)
+        subsystems = table.pooled(goal.hours)
+        results = allocate(subsystems, goal, method, arguments.alpha)
     except ValueError as error:
         raise ValidationError(str(error)) from None
 
@@ -45,6 +46,8 @@ def run(arguments: Namespace) -> None:
     rows = [[result[column] for column in COLUMNS] for result in results]
     if arguments.format == "json":
         answer = {"method": method.name, "alpha": alpha, "factors": factors, "system_failure_rate": goal.failure_rate}
+        weights = weighting(subsystems, method, arguments.alpha)
+        results = [result | weight for result, weight in zip(results, weights, strict=True)]
         print(json.dumps({**answer, "results": results}, indent=2))
     elif arguments.format == "csv":
         sys.stdout.write(to_csv(COLUMNS, rows))

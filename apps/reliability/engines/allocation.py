@@ -62,6 +62,7 @@ INPUTS = {
 }
 
 Rule = Callable[[Subsystems, Goal, float], Floats]
+Weights = Callable[[Subsystems, float], Floats]
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,8 @@ class Method:
     needs: tuple[str, ...]
     # Failure rates per hour, (subsystems,), given α.
     rates: Rule
+    # Where the rates are in proportion to weights: those before normalising, (subsystems,), given α.
+    weights: Weights | None = None
 
     def hours(self, subsystems: Subsystems, goal: Goal) -> Floats:
         """For how long each rate holds. AGREE's does while the subsystem runs, which may be for part of the mission."""
@@ -111,12 +114,12 @@ def _some(subsystems: Subsystems, which: Any) -> str:
     return ", ".join(names[:5]) + (f" and {len(names) - 5:,} more" if len(names) > 5 else "")
 
 
-def _in_proportion(weights: Callable[[Subsystems, float], Floats]) -> Rule:
+def _in_proportion(name: str, title: str, explanation: str, needs: tuple[str, ...], weights: Weights) -> Method:
     def rates(subsystems: Subsystems, goal: Goal, alpha: float) -> Floats:
         weight = weights(subsystems, alpha)
         return np.asarray(goal.failure_rate * weight / weight.sum())
 
-    return rates
+    return Method(name, title, explanation, needs, rates, weights)
 
 
 def _agree(subsystems: Subsystems, goal: Goal, alpha: float) -> Floats:
@@ -132,46 +135,48 @@ def _minimum_effort(subsystems: Subsystems, goal: Goal, alpha: float) -> Floats:
     return np.asarray(np.minimum(subsystems.present_rate, levels.max()))
 
 
-_product = _in_proportion(lambda subsystems, alpha: subsystems.ratings.prod(axis=1))
+def _product(subsystems: Subsystems, alpha: float) -> Floats:
+    return np.asarray(subsystems.ratings.prod(axis=1))
+
 
 METHODS = {
     method.name: method
     for method in [
-        Method(
+        _in_proportion(
             "me-owa",
             "ME-OWA",
             "By a mean of the ratings in which the highest counts most. α says how much more.",
             ("ratings",),
-            _in_proportion(lambda subsystems, alpha: me_owa(subsystems.ratings, np.array([alpha]))[0]),
+            lambda subsystems, alpha: me_owa(subsystems.ratings, np.array([alpha]))[0],
         ),
-        Method("foo", "Feasibility of objectives", "By the product of the ratings.", ("ratings",), _product),
-        Method(
+        _in_proportion("foo", "Feasibility of objectives", "By the product of the ratings.", ("ratings",), _product),
+        _in_proportion(
             "average-geometric",
             "Average weighting, geometric",
             "By the product of the panel's mean ratings, so the same as feasibility of objectives.",
             ("ratings",),
             _product,
         ),
-        Method(
+        _in_proportion(
             "average-arithmetic",
             "Average weighting, arithmetic",
             "By the sum of the panel's mean ratings.",
             ("ratings",),
-            _in_proportion(lambda subsystems, alpha: subsystems.ratings.sum(axis=1)),
+            lambda subsystems, alpha: subsystems.ratings.sum(axis=1),
         ),
-        Method(
+        _in_proportion(
             "equal",
             "Equal",
             "The same share for every subsystem.",
             (),
-            _in_proportion(lambda subsystems, alpha: np.ones(len(subsystems.names))),
+            lambda subsystems, alpha: np.ones(len(subsystems.names)),
         ),
-        Method(
+        _in_proportion(
             "arinc",
             "ARINC",
             "By the failure rates that the subsystems have now.",
             ("present_rate",),
-            _in_proportion(lambda subsystems, alpha: subsystems.present_rate),
+            lambda subsystems, alpha: subsystems.present_rate,
         ),
         Method(
             "agree",
@@ -204,6 +209,15 @@ def allocate(subsystems: Subsystems, goal: Goal, method: Method, alpha: float) -
             subsystems.names, rates.tolist(), np.exp(-rates * hours).tolist(), strict=True
         )
     ]
+
+
+def weighting(subsystems: Subsystems, method: Method, alpha: float) -> list[dict[str, float | None]]:
+    """Each subsystem's weight before and after normalising: w′ and C′ in the paper. None where a method has none."""
+    if method.weights is None:
+        return [{"weight": None, "normalised_weight": None} for _ in subsystems.names]
+    weights = method.weights(subsystems, alpha)
+    total = float(weights.sum())
+    return [{"weight": weight, "normalised_weight": weight / total} for weight in weights.tolist()]
 
 
 def sweep(subsystems: Subsystems, goal: Goal, alphas: Floats) -> Floats:

@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 from apps.computation.engines.arrays import Floats
 from apps.computation.engines.pooling import Panel, pool
 from apps.computation.engines.sweep import ALPHAS
+from apps.computation.engines.weights import maximal_entropy_weights
 from apps.core.database import consistent_read
 from apps.core.errors import invalid
 from apps.projects.access import require_sight
@@ -57,9 +58,17 @@ class Shares:
         if obstacle := self.obstacle(method):
             raise invalid("method", obstacle)
         results = engine.allocate(self.inputs, self.goal, engine.METHODS[method], alpha)
+        weights = engine.weighting(self.inputs, engine.METHODS[method], alpha)
         return [
-            {"id": self.subsystems[at].pk, **result, "pooled": self.pooled(at)} for at, result in enumerate(results)
+            {"id": self.subsystems[at].pk, **result, **weights[at], "pooled": self.pooled(at)}
+            for at, result in enumerate(results)
         ]
+
+    def ordered_weights(self, method: str, alpha: float) -> list[float] | None:
+        """ME-OWA's weights for a subsystem's ratings, the highest rating's first. None for another method."""
+        if method != "me-owa" or len(self.factors) < 2:
+            return None
+        return list(maximal_entropy_weights(len(self.factors), np.array([alpha]))[0].tolist())
 
     def pooled(self, subsystem: int) -> dict[str, float | None]:
         values = zip(self.factors, self.inputs.ratings[subsystem].tolist(), strict=True)

@@ -98,6 +98,7 @@ def unit_rows(member: Member, diagram: CheckedDiagram, numbers: Sequence[int], *
         rows.append(
             diagram.figures(number)
             | {"failure": unit["failure"], "description": unit.get("description", about)}
+            | {height: unit[height] for height in ("membership", "upper_membership")}
             | {"line": pk, "ref": unit.get("line"), "stale": stale and pk is not None}
             | {field: found.get((field, pk)) for field in LINE_RANKS.values()}
         )

@@ -6,12 +6,14 @@ from django.http import HttpRequest, HttpResponse
 
 from apps.computation.engines.arrays import Floats
 from apps.computation.engines.sweep import ALPHAS
+from apps.computation.notes.wording import listed
 from apps.core.charts import SERIES
+from apps.core.figures import number
 from apps.core.output import to_csv
 from apps.projects.access import project_page, render_page
 from apps.projects.models import Member, Topic
 from apps.reliability.charts import shares_against_alpha
-from apps.reliability.engines.allocation import METHODS, Method
+from apps.reliability.engines.allocation import METHODS, Method, weighting
 from apps.reliability.formats.numbers import complement, small
 from apps.reliability.forms.allocation import QUANTITIES, ViewForm
 from apps.reliability.selectors.allocation import Shares, allocation_of, shares, subsystems_in
@@ -36,14 +38,21 @@ def _as_text(quantity: str, rates: Floats, hours: Floats | float) -> list[str]:
     return [small(value, 4) for value in (1 / rates if quantity == "mtbf" else rates * 1e6).tolist()]
 
 
+def _weight(weight: float | None) -> str:
+    """ARINC's weights are failure rates, which fixed places would show as 0."""
+    return "" if not weight else number(weight, 4) if weight >= 1 else small(weight, 4)
+
+
 def _chosen(state: Shares, method: Method, alpha: float, shown: slice) -> dict[str, Any]:
     rates, hours = method.rates(state.inputs, state.goal, alpha), method.hours(state.inputs, state.goal)
     exposure = rates * hours
     columns = {quantity: _as_text(quantity, rates[shown], hours[shown]) for quantity in QUANTITIES}
+    weights, ordered = weighting(state.inputs, method, alpha), state.ordered_weights(method.name, alpha)
     rows = [
         {quantity: texts[row] for quantity, texts in columns.items()}
         | {"name": state.inputs.names[at], "pooled": list(state.pooled(at).values())}
         | {"share": float(100 * exposure[at] / exposure.sum())}
+        | {"weight": _weight(weights[at]["weight"]), "normalised_weight": weights[at]["normalised_weight"]}
         for row, at in enumerate(range(len(rates))[shown])
     ]
     # AGREE's rates hold for different lengths of time, so they have no sum.
@@ -55,6 +64,8 @@ def _chosen(state: Shares, method: Method, alpha: float, shown: slice) -> dict[s
     surplus = float(exposure.sum()) / (state.goal.failure_rate * state.goal.hours) - 1
     return {
         "rows": rows,
+        "total_weight": _weight(sum(row["weight"] or 0 for row in weights)),
+        "ordered_weights": ordered and listed([number(weight, 6) for weight in ordered]),
         "largest_share": float(100 * exposure.max() / exposure.sum()),
         "whole": whole | {"reliability": complement(float(-np.expm1(-exposure.sum())), state.goal.reliability)},
         "below_goal": surplus > 1e-9,

@@ -35,6 +35,9 @@ class FuzzySystemSerializer(serializers.Serializer[Any]):
         help_text="By factor and term: where its trapezoid starts, reaches 1, leaves 1 and ends, from 1 to 10.",
     )
     rules = FuzzyRuleSerializer(many=True, help_text="One for each of the 125 combinations.")
+    meanings = serializers.DictField(
+        child=serializers.DictField(child=serializers.CharField()), read_only=True, help_text="By factor and term."
+    )
     built_in = serializers.BooleanField(read_only=True)
     warnings = serializers.ListField(child=serializers.CharField(), read_only=True)
     largest_dip = serializers.FloatField(read_only=True, help_text="The most that a score falls as one rating rises.")

@@ -3,7 +3,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from apps.computation.analysis.fuzzy import describe_system, set_fuzzy_system
-from apps.computation.engines.fuzzy_system import FACTORS, RISKS, TERMS
+from apps.computation.engines.fuzzy_system import FACTORS, MEANINGS, RISKS, TERMS
 from apps.core.forms import errors_into, posted
 from apps.dashboard.trust import charts
 from apps.dashboard.trust.fuzzy_form import FuzzySystemForm
@@ -32,4 +32,5 @@ def fuzzy_system(request: HttpRequest, member: Member) -> HttpResponse:
         for key in FACTORS
     ]
     context = {"form": form, "system": system, "factors": factors, "terms": TERMS, "risks": RISKS}
+    context["meanings"] = [(term, [MEANINGS[key][term] for key in FACTORS]) for term in TERMS]
     return render_page(request, member, "trust/fuzzy_system.html", context)
