@@ -47,4 +47,6 @@ def say_if_the_target_is_lowered(link: Link, **signal: Any) -> list[str]:
         return [found[pk] for pk in ids]
 
     ranking = rank_lines(pooled, METHOD, settings.alpha, settings.options)
-    return cause_notes(ranking, settings.operator, {}, texts, line=int(lines[0])).link_sentences
+    scales = {factor.key: factor.scale for factor in inputs.factors}
+    notes = cause_notes(ranking, settings.operator, scales, texts, line=int(lines[0]))
+    return notes.sentences if notes.link_sentences else []

@@ -57,7 +57,8 @@ SILANE = Case(
     "An FMEA with a block diagram. Lines, ratings and failure possibilities from K.-H. Chang, C.-H. Cheng and "
     "Y.-C. Chang, “Reprioritization of failures in a silane supply system using an intuitionistic fuzzy set ranking "
     "technique” (2009). The diagram's shape is inferred from the paper's results. The paper lists no fuzzy "
-    "rules, so the fuzzy RPNs here, which use Riskpanel's, differ from its Table 9.",
+    "rules, so the fuzzy RPNs here, which use Riskpanel's, differ from its Table 9. It computed with a tenth of "
+    "the c that it prints for B02, so B02's V and U differ from its Table 11.",
 )
 RADAR = Case(
     "Airborne radar",
