@@ -93,6 +93,8 @@ result-status                   GET FMEB
 ranking                         GET FME
 confidence                      GET FME
 methods                         GET FME
+working                         GET FME
+weights                         GET FMEB
 causes                          GET FME
 
 actions                         GET FMEB
@@ -148,6 +150,7 @@ api:person-two-step             DELETE A
 api:projects                    GET FMEBO POST FMEBO
 api:suggestions                 GET FMEBO
 api:methods                     GET FMEBO
+api:weights                     GET FMEBO
 api:all-actions                 GET FMEBO
 
 api:project                     GET FMEB PATCH F DELETE F
@@ -197,6 +200,7 @@ api:agreement                   GET FME
 
 api:ranking                     GET FME
 api:sweep                       GET FME
+api:working                     GET FME
 api:sensitivity                 GET FME
 api:comparison                  GET FME
 api:causes                      GET FME
