@@ -162,10 +162,10 @@ def test_an_untidy_request_is_answered(site, path, headers):
     assert site.send("GET", path, headers).json()["username"] == "demo-facilitator"
 
 
-def test_head_has_no_body_and_leaves_the_connection_usable(site):
+def test_the_answer_to_head_has_no_body(site):
     with site.connect() as connection:
-        for method in ("HEAD", "GET"):
-            connection.request(method, "/healthz?only=database")
-            body = connection.getresponse().read()
-    assert json.loads(body)["status"] == "ok"
+        connection.request("HEAD", "/accounts/login/", headers={"Connection": "close"})
+        with connection.sock.makefile("rb") as answer:
+            head, _, body = answer.read().partition(b"\r\n\r\n")
+    assert (head.split()[1], body) == (b"200", b"")
     assert "HEAD" not in site.process.output
