@@ -67,7 +67,8 @@ def form(content: Content, *, classic: bool) -> Table:
             *provenance.facts(content),
             (
                 "Panel",
-                some((seat.name for seat in content.seats if seat.weight and seat.rated), 12) or "Nobody has rated",
+                some((seat.name for seat in content.seats if seat.rated is None or (seat.weight and seat.rated)), 12)
+                or "Nobody has rated",
             ),
             ("Ranked by", provenance.method_text(ranking)),
         ],

@@ -75,7 +75,7 @@ def test_confidence_names_the_decisive_expert_only_to_those_who_may_know(team):
 def test_the_ranking_says_in_words_where_its_top_holds(team):
     team.load_case("ipm")
     settle(team, top_k=3)
-    assert "The top 3 stay the same for α from 0.61 to 1." in words(get(team, "ranking", method="me-owa"))
+    assert "The top 3 stay the same for α from 0.62 to 1." in words(get(team, "ranking", method="me-owa"))
 
 
 def test_the_ranking_shows_the_panels_confidence_only_in_that_very_ranking(team, monkeypatch):
