@@ -199,7 +199,10 @@ def test_a_rating_sheet_must_fit_the_lines_the_scale_and_the_round(team):
     team.add_lines(1)
     assert set(refusal(team, rating_sheet("1|Other|Else|8|3|4\n9|Mode 9|Cause 9|8|3|4"), who="expert")) == {"A2", "A3"}
     for who in ("expert", "facilitator"):
-        assert "never converted" in refusal(team, rating_sheet("1|Mode 1|Cause 1|5|3|4", scale="5"), who=who)["file"][0]
+        assert (
+            "converts no ratings"
+            in refusal(team, rating_sheet("1|Mode 1|Cause 1|5|3|4", scale="5"), who=who)["file"][0]
+        )
     team.close_rounds()
     assert "closed" in refusal(team, rating_sheet("1|Mode 1|Cause 1|8|3|4"), who="expert")["A2"][0]
 

@@ -84,7 +84,8 @@ class RatingSaver:
                 if not present and (line, key, given.value) in ended and not (afresh and line in self.open):
                     self.outdated.add(line)
                 elif not same or (afresh and line in self.open):
-                    entries.append(Entry(line, key, *given, comment))
+                    only_comment = bool(present and present[:3] == given and not (afresh and line in self.open))
+                    entries.append(Entry(line, key, *given, comment, comment_only=only_comment))
         return entries
 
     def save_agreed(self, rerated: set[Cell], reason: str) -> None:

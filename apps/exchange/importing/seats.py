@@ -2,6 +2,7 @@
 
 from django.core.exceptions import PermissionDenied, ValidationError
 
+from apps.core.figures import exact
 from apps.exchange.importing.options import DEFAULT_SEAT
 from apps.exchange.importing.report import Report
 from apps.exchange.reading.labels import wording
@@ -38,7 +39,7 @@ def find_seats(actor: Member, reading: Reading, chosen: str, report: Report) -> 
         elif seat in seats.values():
             raise ValidationError(f"Two sets of ratings would go to the seat “{seat.name}”.")
         elif weight not in (None, seat.weight):
-            report.warnings.append(f"The weight of “{seat.name}” changes from {seat.weight:g} to {weight:g}.")
+            report.warnings.append(f"The weight of “{seat.name}” changes from {exact(seat.weight)} to {exact(weight)}.")
             seat = update_seat(actor=actor, seat_id=seat.pk, weight=weight)
         elif not seat.weight and weight is None:
             report.warnings.append(f"“{seat.name}” has the weight 0, so its ratings do not count.")

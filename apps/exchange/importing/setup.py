@@ -6,6 +6,7 @@ from django.core.exceptions import ValidationError
 
 from apps.computation.analysis.fuzzy import set_fuzzy_system
 from apps.computation.services import update_ranking_settings
+from apps.core.figures import exact
 from apps.core.tables import parse_number
 from apps.exchange.importing.options import Options
 from apps.exchange.importing.report import Report
@@ -32,9 +33,7 @@ def choices_for(actor: Member, options: Options) -> Choices:
     if options.scale not in ("", *TITLES):
         raise ValidationError({"scale": [f"Choose one of {', '.join(TITLES)}."]})
     if settled and options.scale not in ("", kind_of(factors)):
-        raise ValidationError(
-            {"scale": ["The project is rated on another scale, and ratings are never converted. Use a new project."]}
-        )
+        raise ValidationError({"scale": ["The project is rated on another scale, and an import converts no ratings."]})
     seats = actor.project.seats.all() if actor.is_facilitator else filter(None, [actor.seat])
     return Choices(
         sheet=options.sheet,
@@ -72,8 +71,8 @@ def fit_factors(actor: Member, reading: Reading, report: Report) -> dict[str, st
         meant = (declared.get(factor.key, factor) if fixed else factor).scale
         if (meant.lowest, meant.highest) != (own.scale.lowest, own.scale.highest):
             raise ValidationError(
-                f"The file rates {own.name} from {meant.lowest:g} to {meant.highest:g}, and the project from "
-                f"{own.scale.lowest:g} to {own.scale.highest:g}. Ratings are never converted."
+                f"The file rates {own.name} from {exact(meant.lowest)} to {exact(meant.highest)}, and the project from "
+                f"{exact(own.scale.lowest)} to {exact(own.scale.highest)}. An import converts no ratings."
             )
         keys[factor.key] = own.key
     if len(set(keys.values())) < len(keys):

@@ -3,6 +3,7 @@
 import re
 
 from apps.core import limits
+from apps.core.figures import exact
 from apps.core.tables import Cell, address, parse_number, text_of
 from apps.exchange.reading.labels import wording
 from apps.exchange.reading.results import Rating, Reading, Record, some
@@ -94,7 +95,7 @@ class CellReader:
         if weight is None or weight <= 0:
             self.refuse(f"A weight is a number above 0, not “{text_of(cell)[:40]}”.", row, column)
         elif (earlier := self.reading.seats.get(seat)) not in (None, weight):
-            self.refuse(f"“{seat}” has the weight {earlier:g} further up. An expert has one weight.", row, column)
+            self.refuse(f"“{seat}” has the weight {exact(earlier)} further up. An expert has one weight.", row, column)
         else:
             self.reading.seats[seat] = weight
 

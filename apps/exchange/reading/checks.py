@@ -8,7 +8,8 @@ import numpy as np
 from apps.computation.engines.arrays import Floats, round_half_up
 from apps.computation.engines.pooling import pool
 from apps.core import limits
-from apps.exchange.reading.labels import FACTORS
+from apps.core.figures import exact
+from apps.exchange.reading.labels import FACTORS, wording
 from apps.exchange.reading.pooling import panel_of
 from apps.exchange.reading.results import Reading, rows_named, some
 from apps.exchange.reading.rows import PADDING
@@ -79,6 +80,7 @@ def check_lines(reading: Reading) -> None:
         values = pool(panel_of(reading))
         _adopt_edited_means(reading, values)
         _check_rpn(reading, values)
+        _check_severities(reading, values[:, 0])
         # Without any column of ratings, another warning has said so already.
         unrated = np.flatnonzero(np.isnan(values).any(axis=1))
         if unrated.size and reading.having("rating", "agreed", "pooled"):
@@ -112,5 +114,22 @@ def _check_rpn(reading: Reading, values: Floats) -> None:
         first, formula = differs[0], " × ".join(factor.key for factor in reading.factors)
         reading.warnings.append(
             f"The sheet's own RPN differs from {formula} in {rows_named(reading.records[i].row for i in differs)}: "
-            f"row {reading.records[first].row + 1} states {stated[first]:g}, and its ratings give {product[first]:g}."
+            f"row {reading.records[first].row + 1} states {exact(stated[first])}, "
+            f"and its ratings give {exact(product[first])}."
         )
+
+
+def _check_severities(reading: Reading, severities: Floats) -> None:
+    """Severity is a property of the effect, so lines with one failure mode and one effect should share it."""
+    groups: dict[tuple[object, ...], dict[int, float]] = defaultdict(dict)
+    for record, severity in zip(reading.records, round_half_up(severities).tolist(), strict=True):
+        if record.text("effect") and severity == severity:
+            texts = (wording(record.text(role)) for role in ("function", "failure_mode", "effect"))
+            groups[record.item, *texts][record.row] = severity
+    differing = [
+        f"{rows_named(rows)} (S = {some(map(exact, dict.fromkeys(rows.values())))})"
+        for rows in groups.values()
+        if len(set(rows.values())) > 1
+    ]
+    if differing:
+        reading.warnings.append(f"The same failure mode and effect has different severities in {some(differing, 5)}.")

@@ -5,7 +5,7 @@ from math import prod
 
 from apps.core.tables import Cell, Sheet, column_letter, parse_number
 from apps.exchange.reading.header import Header, Heading
-from apps.exchange.reading.labels import FACTORS, SUBJECTS, bracketed, fold
+from apps.exchange.reading.labels import FACTORS, SUBJECTS, bracketed, fold, read_label
 from apps.exchange.reading.rating_columns import claim_rating_columns
 from apps.exchange.reading.results import Choices, some
 from apps.exchange.reading.roles import IGNORE, KEEP, Column, Role
@@ -97,7 +97,8 @@ def _mind_other_numbers(
         if index in roles or not numbers or not all(number and 1 <= number <= 10 for number in numbers):
             continue
         name, qualifier = bracketed(_label(heading))
-        if fold(qualifier) in seats and not heading.own.has("rpn") and not heading.own.factor:
+        is_result = heading.own.has("rpn") or read_label(name).only("filler", "hazard")
+        if fold(qualifier) in seats and not is_result and not heading.own.factor:
             roles[index] = Role("rating", name, seats[fold(qualifier)])
         elif (
             name

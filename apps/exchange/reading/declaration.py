@@ -17,6 +17,7 @@ from itertools import pairwise
 from django.core.exceptions import ValidationError
 
 from apps.core import limits
+from apps.core.figures import exact
 from apps.core.tables import Cell, Sheet, parse_number, text_of
 from apps.exchange.reading.results import Factor
 from apps.exchange.reading.roles import FACTOR_ROLES, ROLES, Role
@@ -57,7 +58,9 @@ def take_declaration(sheets: list[Sheet]) -> Declaration | None:
             marked = cells[0] == MARK and len(cells) > 1 and not any(cells[2:])
             if marked and (version := parse_number(cells[1])):
                 if version != VERSION:
-                    raise ValidationError(f"This file has format {version:g}. A newer Riskpanel is needed to read it.")
+                    raise ValidationError(
+                        f"This file has format {exact(version)}. A newer Riskpanel is needed to read it."
+                    )
                 rows = sheet.rows[start + 1 :]
                 del sheet.rows[start:]
                 return _read(rows, sheet.name, start + 2)

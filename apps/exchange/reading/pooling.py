@@ -3,7 +3,7 @@
 import numpy as np
 
 from apps.computation.engines.method import Pooled
-from apps.computation.engines.pooling import Panel, pool, pool_triangles
+from apps.computation.engines.pooling import Panel, highest_severity, pool, pool_triangles
 from apps.exchange.reading.results import Reading
 from apps.projects.builtin_scales import TERMS
 from apps.projects.scales import Triangle
@@ -64,4 +64,5 @@ def pooled_of(reading: Reading) -> Pooled:
         modes=np.array(modes, dtype=np.int64),
         links=np.array(list(links), dtype=np.int64).reshape(-1, 2),
         link_triangles=np.array(list(links.values()), dtype=float).reshape(-1, 3),
+        highest_severity=highest_severity(panel),
     )

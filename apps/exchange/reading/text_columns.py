@@ -5,6 +5,7 @@ from apps.exchange.reading.header import Heading
 from apps.exchange.reading.labels import Label
 from apps.exchange.reading.roles import IGNORE, Role
 from apps.exchange.reading.values import looks_rated
+from apps.exchange.reading.verdicts import is_verdict
 
 # A role, and how well the label fits it. Of two columns that claim one role, the better fit has it.
 Claim = tuple[str, int]
@@ -19,11 +20,12 @@ def claim_text_columns(headings: list[Heading], samples: list[list[Cell]], roles
         for index, heading in enumerate(headings)
         if index not in roles
     }
-    taken = {role.kind for role in roles.values()}
+    taken, is_panel = {role.kind for role in roles.values()}, any(role.seat for role in roles.values())
     for index, (kind, _) in sorted(claims.items(), key=lambda claim: -claim[1][1]):
         if kind == "controls":
             kind = "prevention_controls" if "detection_controls" in taken else "detection_controls"
-        if kind == "ignore":
+        # A panel's further RPN columns are single experts', and would show their ratings if they were kept.
+        if kind == "ignore" or (kind == "rpn" and is_panel and kind in taken):
             roles[index] = IGNORE
         elif kind and (kind == "item" or kind not in taken):
             roles[index] = Role(kind)
@@ -59,6 +61,8 @@ def _claim(heading: Heading, sample: list[Cell], after_ratings: bool) -> Claim:
         return ("weight", 1) if numeric else _NONE
     if label.only("item") and numeric:
         return ("ref", 0) if len(set(sample)) == len(sample) and "item" in label.text.casefold() else ("item", 0)
+    if is_verdict(label, sample):
+        return _NONE
     claim = _action_claim(label, group, after_ratings)
     if claim == _NONE and not (numeric or (sample and label.factor and all(map(looks_rated, sample)))):
         claim = _line_claim(label, group)
@@ -110,7 +114,7 @@ def _line_claim(label: Label, group: set[str]) -> Claim:
         return "failure_mode", fit + 5
     if label.only("hazard"):
         return "failure_mode", fit - 5
-    if label.has("characteristic") and not label.has("function", "lower") and fit > -2:
+    if label.has("characteristic", "class") and not label.has("function", "lower") and fit > -2:
         return "characteristic", fit
     if label.has("function") and not (label.ideas[0] == "item" and "/" in label.text):
         return "function", fit + 20 * (label.has("focus") or "focus" in group) - 20 * label.has("higher", "lower")

@@ -4,6 +4,7 @@ import datetime
 import re
 from functools import lru_cache
 
+from apps.core.figures import exact
 from apps.core.tables import Cell, parse_number
 from apps.core.tables.excel import UNCOMPUTED
 from apps.exchange.reading import vocabulary
@@ -82,5 +83,5 @@ def read_rating(cell: Cell, scale: Scale, by_place: bool) -> Rating | None:
             return Rating(scale.values[int(value) - 1] if by_place and value in range(1, 8) else scale.read(value))
     if cell == UNCOMPUTED:
         raise ValueError("This formula has no stored result. Open the file in a spreadsheet program and save it.")
-    ends = f"{scale.lowest:g} to {scale.highest:g}"
+    ends = f"{exact(scale.lowest)} to {exact(scale.highest)}"
     raise ValueError(f"“{str(cell)[:40]}” is neither a number from {ends} nor a level's label.")

@@ -71,9 +71,10 @@ IDEAS = {
     "completed": """completion date, date completed, completed, fertigstellungsdatum, erledigt, 完成日期, 完了日,
         완료일""",
     "status": "status, statut, état, estado, situação, stato, 状态, 狀態, 状況, 状態, ステータス, 상태",
-    "characteristic": """special characteristic, special char, class, classification, sc, cc, besondere merkmale,
-        klasse, caractéristique spéciale, característica especial, clasificación, classificação, classe,
-        caratteristica speciale, 特殊特性, 级别, 특별특성""",
+    "characteristic": """special characteristic, special char, sc, cc, besondere merkmale, caractéristique spéciale,
+        característica especial, caratteristica speciale, 特殊特性, 특별특성""",
+    # The classic form's heading for the special characteristic. Beside a word such as "risk", it heads a verdict.
+    "class": "class, classification, klasse, clasificación, classificação, classe, 级别",
     "revised": """revised, new, after, post, residual, final, result, resulting, rerating, rerated, improved,
         optimization, optimisation, reassessment, mitigated, target, future, neu, nach, optimierung, verbessert,
         verbesserter, ergebnis, après, nouvelle, nouveau, résiduel, résiduelle, résultat, révisée, nuevo, nueva,
@@ -83,8 +84,8 @@ IDEAS = {
         derzeitiger, vor, actuel, actuelle, avant, initiale, actual, inicial, antes, atual, atuais, attuale, attuali,
         iniziale, 现行, 当前, 現行, 改善前, 対策前, 현재""",
     "expert": """expert, rater, assessor, evaluator, panelist, panellist, seat, respondent, participant, team member,
-        decision maker, experte, bewerter, évaluateur, experto, evaluador, especialista, avaliador, esperto,
-        valutatore, 专家, 專家, 评价人, 専門家, 評価者, 전문가, 평가자""",
+        decision maker, rated by, scored by, experte, bewerter, bewertet von, évaluateur, coté par, experto, evaluador,
+        especialista, avaliador, esperto, valutatore, 专家, 專家, 评价人, 専門家, 評価者, 전문가, 평가자""",
     "weight": "weight, gewicht, gewichtung, poids, peso, 权重, 權重, 重み, 가중치",
     "agreed": "agreed, consensus, konsens, consenso, 共识, 合意, 합의",
     "pooled": "pooled, mean, average, avg, mittelwert, moyenne, media, promedio, 平均, 평균",
@@ -123,6 +124,18 @@ TERMS = {
     "Very high": "vh, sehr hoch, très élevé, très élevée, muy alto, muy alta, muito alto, muito alta, molto alto,"
     " molto alta, 很高, 极高, 極高, 非常に高い, 매우 높음",
 }
+
+# Besides the seven terms, the words in which a sheet gives its verdict on a line's risk.
+VERDICTS = """moderate, extreme, negligible, minor, major, serious, severe, critical, catastrophic, acceptable,
+    unacceptable, not acceptable, tolerable, intolerable, alarp, red, amber, orange, yellow, green, kritisch,
+    akzeptabel, inakzeptabel, rot, gelb, grün, modéré, mineur, majeur, critique, inacceptable, rouge, jaune, vert,
+    moderado, crítico, aceptable, inaceptable, rojo, amarillo, verde, aceitável, inaceitável, vermelho, amarelo,
+    moderato, elevato, accettabile, inaccettabile, rosso, giallo, 严重, 嚴重, 轻微, 輕微, 可接受, 不可接受, 红, 紅,
+    黄, 黃, 绿, 綠, 重大, 軽微, 大, 小, 赤, 緑, 상, 중, 하, 중간, 심각"""
+# Of those, the ones that also name classes of special characteristics.
+CHARACTERISTIC_CLASSES = "critical, major, minor, kritisch, critique, majeur, mineur, crítico, 重大"
+# Beside "class", these make a heading one of a verdict.
+URGENCY = "priority, priorität, priorité, prioridad, prioridade, priorità, acceptance, acceptability, alarp, 优, 優"
 
 NO_RATING = """n/a, na, n.a., n.a, #n/a, nan, null, -, --, ---, –, —, /, ?, ??, ???, tbd, tbc, tba, not applicable,
     not rated, unrated, k.a., entfällt, n/d, s/o, 不适用, 不適用, 該当なし, 해당없음"""
