@@ -1,7 +1,7 @@
 """What differs between two contents of one project. Lines are matched by id, so a reworded line is the same line."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import lru_cache
 from typing import Any
@@ -13,6 +13,7 @@ from apps.baselines.content import Content, visible_to
 from apps.baselines.results import FrozenRanking
 from apps.baselines.selectors import find_baseline, frozen_content
 from apps.computation.engines.arrays import Bools, Floats, Ints
+from apps.core.figures import exact
 from apps.projects.access import require_sight
 from apps.projects.models import Member
 from apps.ratings.arrays import positions
@@ -58,6 +59,7 @@ class Comparison:
     before: Side
     after: Side
     changes: dict[str, Bools]  # by the names in CHANGES, over the compared lines
+    seat_notes: Sequence[str] = ()
 
     @property
     def counts(self) -> dict[str, int]:
@@ -88,7 +90,8 @@ class Comparison:
     @property
     def notes(self) -> list[str]:
         """What else differs that can move scores and ranks."""
-        return [*_ranking_notes(self.before, self.after), *_panel_notes(self.before.content, self.after.content)]
+        factor_notes = _factor_notes(self.before.content, self.after.content)
+        return [*_ranking_notes(self.before, self.after), *factor_notes, *self.seat_notes]
 
 
 def _ranking_notes(before: Side, after: Side) -> Iterator[str]:
@@ -98,7 +101,7 @@ def _ranking_notes(before: Side, after: Side) -> Iterator[str]:
         yield f"The method changed from {was.title} to {now.title}, so the scores cannot be compared."
         return
     if now.has_alpha and old.alpha != new.alpha:
-        yield f"α changed from {old.alpha:g} to {new.alpha:g}."
+        yield f"α changed from {exact(old.alpha)} to {exact(new.alpha)}."
     if now.by_cause and old.operator != new.operator:
         yield f"The operator changed from {old.operator} to {new.operator}."
     if now.by_cause and set(before.content.links) != set(after.content.links):
@@ -107,19 +110,31 @@ def _ranking_notes(before: Side, after: Side) -> Iterator[str]:
         yield "The fuzzy rules changed."
 
 
-def _panel_notes(before: Content, after: Content) -> Iterator[str]:
+def _factor_notes(before: Content, after: Content) -> Iterator[str]:
     old, new = ({factor.key: factor for factor in side.factors} for side in (before, after))
     for key, factor in (old | new).items():
         if key not in old or key not in new:
             yield f"The factor {factor.name} was {'added' if key in new else 'removed'}."
         elif old[key].scale != factor.scale:
             yield f"The scale of {factor.name} changed."
+
+
+def _seat_notes(before: Content, after: Content, *, by_name: bool) -> Iterator[str]:
+    """Beside the lines that moved, a seat's name would tell whose ratings moved them."""
     weights = {seat.id: seat.weight for seat in before.seats}
+    joined = [seat for seat in after.seats if seat.id not in weights]
+    changed = [seat for seat in after.seats if weights.get(seat.id, seat.weight) != seat.weight]
+    if not by_name:
+        if joined:
+            yield "A seat joined the panel." if len(joined) == 1 else f"{len(joined)} seats joined the panel."
+        if changed:
+            yield "The seats' weights changed."
+        return
     for seat in after.seats:
-        if seat.id not in weights:
+        if seat in joined:
             yield f"The seat {seat.name} joined the panel."
-        elif weights[seat.id] != seat.weight:
-            yield f"The weight of the seat {seat.name} changed from {weights[seat.id]:g} to {seat.weight:g}."
+        elif seat in changed:
+            yield f"The weight of the seat {seat.name} changed from {exact(weights[seat.id])} to {exact(seat.weight)}."
 
 
 def compare(old: Content, new: Content) -> Comparison:
@@ -160,4 +175,6 @@ def comparison_for(member: Member, before: str, after: str) -> Comparison:
         else frozen_content(find_baseline(member, wanted, field))
         for field, wanted in (("before", before), ("after", after))
     )
-    return compare(visible_to(member, old), visible_to(member, new))
+    by_name = member.is_facilitator or not (project.anonymous or old.project.anonymous or new.project.anonymous)
+    comparison = compare(visible_to(member, old), visible_to(member, new))
+    return replace(comparison, seat_notes=list(_seat_notes(old, new, by_name=by_name)))

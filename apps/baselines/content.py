@@ -13,8 +13,10 @@ import numpy as np
 
 from apps.baselines.results import Results
 from apps.computation.engines.arrays import Floats, Ints
+from apps.history.file_names import FileNames
 from apps.projects.models import Member
 from apps.projects.scales import Scale
+from apps.worksheets.selectors import without_seats_columns
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Factor:
 class Seat:
     id: int
     name: str
-    weight: float  # at 0 its ratings are kept and not pooled
+    weight: float  # at 0 its ratings are kept and not pooled; NaN where the reader may not know
     rated: int | None  # how many cells it has rated; None where the reader may not know
 
 
@@ -152,19 +154,48 @@ class Content:
     actions: dict[str, list[dict[str, Any]]]
     results: Results | None  # None for an expert in a blind round
     baseline: Stamp | None = None  # None for the present
+    # Set by `visible_to` where it hides the seats' own weights.
+    unnamed_weights: Sequence[float] = ()
+
+    @property
+    def weights(self) -> Sequence[float]:
+        """Every seat's, largest first, so that they do not tell which is whose."""
+        return self.unnamed_weights or sorted((seat.weight for seat in self.seats), reverse=True)
+
+
+def _anonymous(content: Content, own: set[int]) -> Content:
+    """Without what would link a rating to a seat: its weight, a column in its name, or the name of its file."""
+    others = [seat.name for index, seat in enumerate(content.seats) if index not in own]
+    extra = {line: without_seats_columns(kept, others) for line, kept in content.lines.extra.items()}
+    file_names = FileNames(content.project.id)
+    return replace(
+        content,
+        seats=[seat if index in own else replace(seat, weight=np.nan) for index, seat in enumerate(content.seats)],
+        unnamed_weights=content.weights,
+        lines=replace(content.lines, extra=extra),
+        rounds=[replace(found, reason=file_names.removed_from(found.reason)) for found in content.rounds],
+        agreed=[replace(found, reason=file_names.removed_from(found.reason)) for found in content.agreed],
+        results=content.results and content.results.without_seats(),
+    )
 
 
 def visible_to(member: Member, content: Content) -> Content:
     """What that member may see today. Ratings that were anonymous when they were frozen stay so."""
-    if member.is_facilitator or not (member.blind or member.project.anonymous or content.project.anonymous):
+    anonymous = member.project.anonymous or content.project.anonymous
+    if member.is_facilitator or not (member.blind or anonymous):
         return content
     own = {index for index, seat in enumerate(content.seats) if member.seat and seat.id == member.seat.pk}
-    content = replace(content, ratings={index: said for index, said in content.ratings.items() if index in own})
+    content = replace(
+        content,
+        ratings={index: said for index, said in content.ratings.items() if index in own},
+        seats=[seat if index in own else replace(seat, rated=None) for index, seat in enumerate(content.seats)],
+    )
+    if anonymous:
+        content = _anonymous(content, own)
     if not member.blind:
-        return replace(content, results=content.results and content.results.without_seats())
+        return content
     return replace(
         content,
-        seats=[seat if index in own else replace(seat, rated=None) for index, seat in enumerate(content.seats)],
         lines=replace(content.lines, extra={}),
         agreed=[],
         actions={

@@ -14,6 +14,7 @@ from apps.exchange.importing.report import Report
 from apps.exchange.reading.reader import read_worksheet
 from apps.exchange.reading.results import Problem, Reading
 from apps.exchange.reading.roles import ACTION_ROLES
+from apps.history import file_names
 from apps.history.services import Change, record
 from apps.projects.access import require_role
 from apps.projects.changes import changing
@@ -99,9 +100,9 @@ def _save(actor: Member, reading: Reading, name: str, options: Options, report: 
     if reading.problems:
         return
     saver = RatingSaver(actor, reading, line_ids, keys, report)
-    # Every member can read a round's reason and list its ratings, and a rating sheet's file is named for its seat.
-    source = "a rating sheet" if reading.is_rating_sheet else name
-    saver.save(panel, f"Imported from {source}", lambda share: progress("Saving ratings", 0.6 + 0.3 * share))
+    # Every member can read a round's reason and list its ratings, and a file is often named for its rater.
+    reason = "Imported from a rating sheet" if reading.is_rating_sheet else file_names.NAMELESS_REASON
+    saver.save(panel, reason, lambda share: progress("Saving ratings", 0.6 + 0.3 * share))
     if reading.is_rating_sheet:
         if not any(line_ids):
             reading.refuse("The sheet holds no ratings yet.")

@@ -76,6 +76,16 @@ class Member(models.Model):
         """Whether they may know whose rating is whose."""
         return self.is_facilitator or not self.project.anonymous
 
+    def knows_seat(self, seat_id: int) -> bool:
+        """Whether they may know that seat's ratings as its own, or its weight, which the pooled values would match."""
+        return self.knows_raters or bool(self.seat and self.seat.pk == seat_id)
+
+    @cached_property
+    def unknown_seats(self) -> list[str]:
+        """The names of the seats that they may not link to any rating."""
+        seats = [] if self.knows_raters else self.project.seats.all()
+        return [seat.name for seat in seats if not self.knows_seat(seat.pk)]
+
     @property
     def blind_topics(self) -> list[str]:
         """The topics in which they may see nobody else's ratings, and no result made from them."""

@@ -1,4 +1,6 @@
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
@@ -59,6 +61,19 @@ def suggestions(projects: QuerySet[Project], field: str, text: str, most: int = 
     return list(names.order_by("name").values_list("name", flat=True).distinct()[:most])
 
 
+@lru_cache(maxsize=4096)
+def _names_seat(heading: str, seat: str) -> bool:
+    """As in "RPN (Quality)" and "Quality RPN", but not in "Quality plan"."""
+    name = re.escape(seat.casefold())
+    pattern = rf".+(?<![a-z0-9]){name}\W*|{name}\W+(rpn|rpz|npr|ipr|ap|score|rank|rating|risk|comment)s?\b.*"
+    return bool(re.fullmatch(pattern, heading.casefold(), re.DOTALL))
+
+
+def without_seats_columns(kept: list[list[str]], seats: Sequence[str]) -> list[list[str]]:
+    """Leaves out the kept columns whose headings name one of these seats, such as "RPN (Quality)"."""
+    return [column for column in kept if not any(_names_seat(column[0], seat) for seat in seats)]
+
+
 def kept_columns(member: Member, line: Line) -> list[list[str]]:
     """Imported columns often give ratings away ("Risk class"), so a blind round hides them."""
-    return [] if member.blind else line.extra
+    return [] if member.blind else without_seats_columns(line.extra, member.unknown_seats)

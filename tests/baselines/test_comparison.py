@@ -48,8 +48,10 @@ def test_other_reasons_for_a_move_are_named(team, baseline):
     assert compared(team, before=baseline.pk)["notes"] == [
         "α changed from 0.7 to 0.9.",
         "The factor Cost was added.",
-        "The weight of the seat expert changed from 1 to 2.",
+        "The seats' weights changed.",
     ]
+    named = team.api("facilitator").get("baselines/compare/", {"before": baseline.pk}).json()
+    assert named["notes"][-1] == "The weight of the seat expert changed from 1 to 2."
 
 
 def test_a_bad_side_is_named(team, baseline):

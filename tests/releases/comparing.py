@@ -30,8 +30,13 @@ def differences(released, now, place=()):
         if not EASED[place[-1]](released, now):
             yield Difference(place, released, now)
     elif isinstance(released, dict) and isinstance(now, dict):
+        # When a list's count changes, its rows have shifted, and comparing them in pairs would only mislead.
+        shifted = released.get("count") != now.get("count")
         for key, value in released.items():
-            if key in now:
+            if key == "results" and shifted and key in now:
+                if any(differences(value, now[key])):
+                    yield Difference((*place, key), value, now[key])
+            elif key in now:
                 yield from differences(value, now[key], (*place, key))
             else:
                 yield Difference((*place, key), value, GONE)

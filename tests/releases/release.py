@@ -16,10 +16,16 @@ CORRECTIONS = HERE / "corrections"
 # What the tests found to differ, for `declare` to read.
 FOUND = HERE.parent.parent / ".pytest_cache" / "release-differences"
 SEPARATOR = " > "
+# A corrected list is {ROWS: [...]}, where [3, 7] stands for its rows 3 to 7 as they were, and an object is a new row.
+ROWS = "(rows)"
 
 
 def place_text(place):
     return SEPARATOR.join(map(str, place))
+
+
+def _rows(entry, released):
+    return released[entry[0] : entry[1] + 1] if isinstance(entry, list) else [entry]
 
 
 def _correct(answer, place, value):
@@ -28,7 +34,9 @@ def _correct(answer, place, value):
         answer = answer[int(step) if isinstance(answer, list) else step]
     key = int(last) if isinstance(answer, list) else last
     assert last != "content_hash", "A baseline's hash is never corrected."
-    answer[key]  # A correction can only replace a value that the release gave.
+    released = answer[key]  # A correction can only replace a value that the release gave.
+    if isinstance(value, dict) and ROWS in value:
+        value = [row for entry in value[ROWS] for row in _rows(entry, released)]
     answer[key] = deepcopy(value)
 
 

@@ -10,7 +10,7 @@ from tests.api.site import schema
 from tests.releases import asking
 from tests.releases.comparing import GONE, differences
 from tests.releases.inventory import inventory
-from tests.releases.release import RELEASES, corrected
+from tests.releases.release import RELEASES, ROWS, corrected
 from tests.releases.schema import promises
 
 every_release = pytest.mark.parametrize("release", RELEASES, ids=str)
@@ -99,3 +99,13 @@ def test_a_correction_replaces_one_value_and_excuses_no_other():
     for wrong in (declared("rows > 0 > sever"), declared("content_hash"), declared("rows > 0 > severe", reason=" ")):
         with pytest.raises((KeyError, AssertionError)):
             corrected(released, wrong)
+
+
+def test_a_corrected_list_names_the_rows_that_stay():
+    released = {"question": {"count": 4, "results": [{"id": 1}, {"id": 2}, {"id": 3}, {"id": 4}]}}
+    right = {"count": 5, "results": {ROWS: [[0, 0], [2, 3], {"id": 5}]}}
+    now = corrected(
+        released, [{"reason": "Row 2 is private.", "answers": [{"questions": ["question"], "right": right}]}]
+    )
+    assert [row["id"] for row in now["question"]["results"]] == [1, 3, 4, 5]
+    assert [found.place for found in differences(released["question"], now["question"])] == [("count",), ("results",)]

@@ -34,13 +34,16 @@ def _attributable(member: Member) -> Q:
 
 def is_veiled(member: Member, event: Event) -> bool:
     """Whether to withhold the event's author, seat, id and time of day."""
-    return not (member.knows_raters or event.seat_id is None or (member.seat and event.seat_id == member.seat.pk))
+    return event.seat_id is not None and not member.knows_seat(event.seat_id)
 
 
 def _visible(member: Member, events: QuerySet[Event]) -> QuerySet[Event]:
     if member.blind_topics:
         sighted = ~Q(topic__in=member.blind_topics)
         events = events.filter(sighted | Q(seat_id=member.seat.pk) if member.seat else sighted)
+    if not member.knows_raters:
+        # Even without its weight, a seat's event would show which seat was edited, or which came with an import.
+        events = events.exclude(kind__startswith="seat.")
     # A webhook's address can hold a secret.
     return events if member.is_facilitator else events.exclude(kind__startswith="webhook.")
 

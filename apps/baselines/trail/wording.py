@@ -13,10 +13,12 @@ from apps.accounts.models import User
 from apps.actions.models import PriorityRule
 from apps.baselines.trail.selectors import is_veiled
 from apps.computation.engines.registry import METHODS
+from apps.history.file_names import FileNames
 from apps.history.models import Event
 from apps.projects import builtin_scales
 from apps.projects.models import Member, Topic
 from apps.worksheets.fields import LABELS
+from apps.worksheets.selectors import without_seats_columns
 
 SENTENCES = {
     "rating.set": "{} rated",
@@ -141,6 +143,7 @@ class Narrator:
         self.member, self.zone = member, timezone.get_current_timezone()
         self.factors = {(factor.topic, factor.key): factor.name for factor in member.project.factors.all()}
         self.seats = {seat.pk: seat for seat in member.project.seats.all()}
+        self.file_names = FileNames(member.project_id)
         self.users = {user.pk: user for user in User.objects.filter(memberships__project=member.project_id)}
 
     def _user(self, pk: int) -> User:
@@ -182,14 +185,21 @@ class Narrator:
 
     def _side(self, side: dict[str, Any] | None) -> dict[str, Any] | None:
         """Imported columns often give ratings away."""
-        return {name: value for name, value in side.items() if name != "extra"} if side and self.member.blind else side
+        if not side or "extra" not in side:
+            return side
+        if self.member.blind:
+            return {name: value for name, value in side.items() if name != "extra"}
+        return side | {"extra": without_seats_columns(side["extra"] or [], self.member.unknown_seats)}
 
     def tell(self, event: Event) -> Told:
         veiled, at = is_veiled(self.member, event), event.at.astimezone(self.zone)
         user = self._user(event.actor_id) if event.actor_id and not veiled else None
         seat = None if veiled else self.seats.get(event.seat_id or 0)
         before, after = self._side(event.before), self._side(event.after)
-        sentence = SENTENCES.get(event.kind)
+        sentence, label, reason = SENTENCES.get(event.kind), event.label, event.reason
+        if not self.member.knows_raters:
+            label = "A file" if event.kind == "file.imported" and event.seat_id is None else label
+            reason = self.file_names.removed_from(reason)
         return Told(
             id=None if veiled else event.pk,
             day=at.date(),
@@ -201,9 +211,9 @@ class Narrator:
             kind=event.kind,
             target_id=event.target_id,
             line=event.line_id,
-            summary=sentence.format(event.label) if sentence else f"{event.label} {_words(event.kind.split('.')[-1])}",
+            summary=sentence.format(label) if sentence else f"{label} {_words(event.kind.split('.')[-1])}",
             details=list(self._details(event, before or {}, after or {})),
             before=before,
             after=after,
-            reason=event.reason,
+            reason=reason,
         )

@@ -35,6 +35,18 @@ class SeatSerializer(serializers.Serializer[Seat]):
     version = serializers.IntegerField(read_only=True)
 
 
+class SeenSeatSerializer(SeatSerializer):
+    """A seat as the member in the context may know it."""
+
+    weight = NumberField(allow_null=True, help_text="Null for another's seat where raters are anonymous.")
+    version = serializers.IntegerField(read_only=True, help_text="0 where `weight` is null.")
+
+    def to_representation(self, seat: Seat) -> dict[str, Any]:
+        # The version would tell whose weight has been edited.
+        hidden = {} if self.context["member"].knows_seat(seat.pk) else {"weight": None, "version": 0}
+        return super().to_representation(seat) | hidden
+
+
 class InvitationSerializer(serializers.Serializer[Invitation]):
     id = serializers.IntegerField(read_only=True)
     role = serializers.ChoiceField(Role.choices)
@@ -90,10 +102,11 @@ class MemberDetail(ProjectView):
 
 
 class Seats(ProjectView):
-    @extend_schema(responses=SeatSerializer(many=True))
+    @extend_schema(responses=SeenSeatSerializer(many=True))
     def get(self, request: Request) -> Response:
         """List the panel's seats."""
-        return self.paged(self.member.project.seats.all(), SeatSerializer)
+        page: Any = self.paginate_queryset(self.member.project.seats.all())
+        return self.get_paginated_response(SeenSeatSerializer(page, many=True, context={"member": self.member}).data)
 
     @extend_schema(request=SeatSerializer, responses={201: SeatSerializer})
     def post(self, request: Request) -> Response:
@@ -102,10 +115,12 @@ class Seats(ProjectView):
 
 
 class SeatDetail(ProjectView):
-    @extend_schema(responses=SeatSerializer)
+    @extend_schema(responses=SeenSeatSerializer)
     def get(self, request: Request, seat_id: int) -> Response:
         """Read a seat."""
-        return _seat(get_object_or_404(self.member.project.seats, pk=seat_id))
+        seat = get_object_or_404(self.member.project.seats, pk=seat_id)
+        seen = SeenSeatSerializer(seat, context={"member": self.member}).data
+        return versioned(seen, seen["version"])
 
     @extend_schema(request=SeatSerializer, parameters=[IF_MATCH], responses=SeatSerializer)
     def patch(self, request: Request, seat_id: int) -> Response:

@@ -25,7 +25,7 @@ def test_it_tells_of_risks_actions_method_and_panel(team, acted):
     for expected in ("Add a sensor", "4 Mar 2020 Overdue", "Trial 14", "S 8, O 7, D 7 S 8, O 2, D 3", "Ruled out"):
         assert expected in actions
     assert "With ratings from 2 seats, nothing can be said" in text
-    assert "second-expert 1" in text
+    assert "second-expert Weights Equal" in text
     assert "Working copy" in text
 
 

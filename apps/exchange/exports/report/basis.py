@@ -32,10 +32,10 @@ def method(content: Content, ranking: Ranking) -> list[Block]:
 
 def panel(content: Content) -> list[Block]:
     cells, firmness = len(content.lines) * len(content.factors), results_of(content).firmness
-    # Beside the list of ratings, the counts would tell whose are those that stand alone.
-    shown = 2 if content.project.anonymous or not has_whole_panel(content) else 3
+    # A report is passed on, whoever made it. Weights and counts beside names would tell whose ratings are whose.
+    by_seat = not content.project.anonymous and has_whole_panel(content)
     seats = (
-        [seat.name, exact(seat.weight) if seat.weight else "Not counted", f"{seat.rated or 0:,} of {cells:,}"][:shown]
+        [seat.name, exact(seat.weight) if seat.weight else "Not counted", f"{seat.rated or 0:,} of {cells:,}"]
         for seat in content.seats
     )
     alphas = zip(content.factors, firmness.agreement if firmness else (), strict=False)
@@ -46,8 +46,18 @@ def panel(content: Content) -> list[Block]:
         ("Rounds", f"{rounds}, of which {blind} blind. {provenance.open_rounds(content)}"),
         ("Anonymity", "Only facilitators know who gave which rating." if content.project.anonymous else ""),
     ]
-    table = blocks.table([("Seat", "wide"), ("Weight", "number"), ("Ratings given", "number")][:shown], seats)
+    if not by_seat:
+        return [blocks.heading("Panel"), blocks.facts([*_seats_apart_from_weights(content), *pairs])]
+    table = blocks.table([("Seat", "wide"), ("Weight", "number"), ("Ratings given", "number")], seats)
     return [blocks.heading("Panel"), blocks.facts(pairs), *([table] if content.seats else [])]
+
+
+def _seats_apart_from_weights(content: Content) -> list[tuple[str, str]]:
+    unequal = f"{', '.join(map(exact, content.weights))}: largest first, and not in the order of the seats."
+    return [
+        ("Seats", ", ".join(sorted((seat.name for seat in content.seats), key=str.casefold))),
+        ("Weights", unequal if len(set(content.weights)) > 1 else "Equal" if len(content.seats) > 1 else ""),
+    ]
 
 
 def revision(content: Content) -> Block:
