@@ -119,6 +119,7 @@ def test_a_line_that_is_severe_by_one_rating_is_left_out_and_called_disputed(tea
         answer = api.get(f"ranking/?left_out=true&baseline={baseline}").json()
         flags = [(row["ref"], row["severity_disputed"]) for row in answer["results"]]
         assert flags == [("3", False), ("5", True), ("4", False)]
+        assert [row["ref"] for row in answer["left_out"]["lines"] if row["severity_disputed"]] == ["5"]
     assert [row["name"] for row in api.get("causes/").json()["results"] if row["severity_disputed"]] == ["Cause 5"]
     assert "S ≥ 9 (1 disputed)" in team.browser("manager").get(f"/projects/{team.id}/ranking/").text
     report = pdf_text(fetch(team.manager, REPORT))

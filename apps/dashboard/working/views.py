@@ -45,7 +45,9 @@ def working(request: HttpRequest, member: Member) -> HttpResponse:
         "operators": OPERATOR_CHOICES,
         "cause_notes": notes_on_causes(source, ranking, table.operator),
         "weights": table.weights and listed([number(weight, 3) for weight in table.weights]),
-        "line_query": urlencode({"method": ranking.method.name, "alpha": str(ranking.alpha), "operator": table.operator}),
+        "line_query": urlencode(
+            {"method": ranking.method.name, "alpha": str(ranking.alpha), "operator": table.operator}
+        ),
         "page": page,
         "rows": rows if len(ranking.order) else [],
         "columns": shown,

@@ -83,6 +83,7 @@ class ComparedMethodSerializer(serializers.Serializer[Any]):
 
 class ComparedLineSerializer(NamedLineSerializer):
     severe = serializers.BooleanField()
+    severity_disputed = serializers.BooleanField(help_text="Severe by one rating, though not by the pooled value.")
     action_priority = serializers.CharField(allow_null=True)
     ranks = serializers.DictField(child=serializers.IntegerField(), help_text="By method.")
     move = serializers.IntegerField(help_text="Places that it gains under `method`, against RPN.")

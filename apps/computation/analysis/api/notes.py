@@ -11,6 +11,7 @@ from apps.computation.notes.left_out import MOST_NAMED
 class LeftOutLineSerializer(NamedLineSerializer):
     rank = serializers.IntegerField(allow_null=True, help_text="Null for an unrated line.")
     severe = serializers.BooleanField()
+    severity_disputed = serializers.BooleanField(help_text="Severe by one rating, though not by the pooled value.")
     action_priority = serializers.CharField(allow_null=True)
 
 
