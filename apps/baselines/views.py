@@ -5,13 +5,14 @@ from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.urls import reverse
 
 from apps.baselines import selectors, services
 from apps.baselines.comparison import CHANGES, PRESENT, comparison_for
 from apps.baselines.forms import ComparisonForm, DecisionForm, FreezeForm
 from apps.baselines.models import Baseline
 from apps.baselines.source import frozen
-from apps.computation.selectors import ranking_rows
+from apps.computation.selectors import left_out_of, notes_on_causes, ranking_rows
 from apps.core.errors import Missing
 from apps.core.figures import fixed, places_apart
 from apps.core.forms import errors_into, posted
@@ -58,6 +59,11 @@ def _held(member: Member, baseline: Baseline) -> dict[str, Any]:
         "ranking": ranking,
         "scored": ranking.method.name != UNSCORED,
         "rows": ranking_rows(source, ranking, ranking.order[:TOP_LINES]),
+        "left_out": left_out_of(source, ranking),
+        "left_out_url": reverse(
+            "ranking", args=[member.project_id], query={"baseline": baseline.pk, "show": "left-out"}
+        ),
+        "cause_notes": notes_on_causes(source, ranking),
         "unrated_rows": ranking_rows(source, ranking, unrated[:PAGE_SIZE]),
     }
 

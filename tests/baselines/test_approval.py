@@ -5,6 +5,7 @@ import pytest
 from apps.baselines.models import Decision
 from apps.baselines.selectors import frozen_content, in_force
 from apps.baselines.services import freeze
+from apps.computation.services import update_ranking_settings
 from apps.exchange.exports.provenance import facts
 from apps.history.models import Event
 
@@ -51,3 +52,10 @@ def test_a_program_can_ask_to_be_refused(team, baseline):
     body = {"status": "approved", "accept_unrated": False}
     answer = team.api("manager").post(f"baselines/{baseline.pk}/decision/", body)
     assert (answer.status_code, Decision.objects.exists()) == (400, False)
+
+
+def test_the_page_names_a_severe_line_below_the_top(team, lines):
+    update_ranking_settings(actor=team.facilitator, method="rpn", top_k=1)
+    baseline = freeze(actor=team.facilitator, name="Review")
+    page = team.browser("manager").get(f"/projects/{team.id}/baselines/{baseline.pk}/").text
+    assert "1 severe line lies outside the top 1: line 1 (rank 2)." in page
