@@ -54,8 +54,10 @@ document.addEventListener("htmx:beforeSwap", (event) => {
 });
 
 document.addEventListener("htmx:sendError", () => toast("No connection to the server. What you see may be out of date."));
-document.addEventListener("htmx:responseError", (event) => toast(`The server refused that (${event.detail.xhr.status}).`));
-document.addEventListener("form:repeated", (event) => toast(`${event.detail.text} Reload the page if you do not see it.`, "info"));
+document.addEventListener("toast", (event) => toast(event.detail.text, "warning"));
+document.addEventListener("htmx:responseError", ({ detail: { xhr } }) => {
+  if (!xhr.getResponseHeader("HX-Trigger")) toast(`The server refused that (${xhr.status}).`);
+});
 document.addEventListener("htmx:afterSwap", () => keepPictures(document));
 document.addEventListener("htmx:afterSettle", () => prepare(document));
 prepare(document);

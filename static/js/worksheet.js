@@ -65,6 +65,11 @@ document.body.addEventListener("results:changed", async () => {
   htmx.process(status);
 });
 
+// Rewording in all lines reloads the page. That editor is saved, so only the others are a reason to ask first.
+sheet.addEventListener("htmx:beforeOnLoad", ({ detail: { elt, xhr } }) => {
+  if (elt.matches("[data-save]") && xhr.getResponseHeader("HX-Refresh")) elt.closest(".editor").remove();
+});
+
 addEventListener("beforeunload", (event) => {
   if (hasUnsavedText(sheet)) event.preventDefault();
 });

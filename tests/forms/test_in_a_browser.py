@@ -128,6 +128,24 @@ def test_the_worksheet_stays_open_while_one_signs_in_again_in_another_tab(visit,
     assert Submission.objects.count() == 5
 
 
+def test_the_worksheet_saves_nothing_under_another_account_and_reloads_without_asking(visit, team, live_server):
+    team.add_lines(1)
+    change_role(actor=team.facilitator, member_id=team.manager.pk, role="facilitator")
+    page, dialogs = visit("worksheet/"), []
+    page.on("dialog", lambda dialog: dialogs.append(dialog.type))
+    page.get_by_role("button", name="Edit line 1").click()
+    page.get_by_label("Cause", exact=True).fill("Wear")
+    page.get_by_label("Reword the item").check()
+    page.context.add_cookies([session_cookie(team.users["manager"], live_server.url)])
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_role("alert")).to_contain_text("Another account has signed in")
+    assert Line.objects.get().texts["cause"] == "Cause 1"
+    page.context.add_cookies([session_cookie(team.users["facilitator"], live_server.url)])
+    with page.expect_navigation():
+        page.get_by_role("button", name="Save").click()
+    assert (Line.objects.get().texts["cause"], dialogs) == ("Wear", [])
+
+
 def test_a_choice_in_a_list_is_kept_beside_the_one_that_somebody_else_saved(visit, team):
     page = visit("settings/people/")
     change_role(actor=team.facilitator, member_id=team.expert.pk, role="manager")

@@ -3,6 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
 import pytest
+import requests
 from django.db import connection
 from django.test import Client
 from django.utils import timezone
@@ -114,6 +115,17 @@ def test_two_posts_at_once_on_two_connections_freeze_one_baseline(transactional_
     with ThreadPoolExecutor(2) as pool:
         destinations = set(pool.map(send, clients))
     assert (Baseline.objects.count(), len(destinations)) == (frozen, frozen)
+
+
+@pytest.mark.worker
+def test_eight_posts_at_once_to_a_server_of_two_processes_add_one_action(worker_environment, launch, broker):
+    client, form = new_action(make_team())
+    url = launch("serve", "--port", "0", "--processes", "2", environment=worker_environment).url + form.action
+    cookies = {name: cookie.value for name, cookie in client.cookies.items()}
+    with ThreadPoolExecutor(8) as pool:
+        sent = pool.map(lambda _: requests.post(url, form.filled(), cookies=cookies, allow_redirects=False), range(8))
+        answers = {(answer.status_code, answer.headers.get("Location")) for answer in sent}
+    assert ([status for status, _ in answers], Action.objects.count()) == ([302], 1)
 
 
 def test_old_notes_are_forgotten(team):

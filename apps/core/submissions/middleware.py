@@ -59,7 +59,13 @@ def _is_htmx(request: HttpRequest) -> bool:
     return "HX-Request" in request.headers
 
 
+def _toast(status: int, text: str) -> HttpResponse:
+    return trigger_client_event(HttpResponse(status=status), "toast", {"text": text})
+
+
 def _ask_to_sign_in(request: HttpRequest, marker: Marker) -> HttpResponse:
+    if _is_htmx(request) and request.user.is_authenticated:
+        return _toast(403, "Another account has signed in since this page was opened, so that was not saved.")
     if _is_htmx(request):
         return HttpResponse(status=401)
     keep_draft(request, marker, Cause.SIGNED_OUT)
@@ -83,6 +89,6 @@ def _answer_repeat(request: HttpRequest, marker: Marker, first: Submission) -> H
     else:
         text = "That was sent twice, and was done once. If you missed the token or link that it showed, make another."
     if _is_htmx(request) and not first.redirect_to:
-        return trigger_client_event(HttpResponse(status=204), "form:repeated", {"text": text})
+        return _toast(204, f"{text} Reload the page if you do not see it.")
     messages.info(request, text)
     return HttpResponseRedirect(first.redirect_to or marker.page)
