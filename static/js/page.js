@@ -51,13 +51,13 @@ document.addEventListener("htmx:beforeSwap", (event) => {
   if ([400, 409].includes(event.detail.xhr.status) && event.detail.requestConfig.verb !== "get") {
     Object.assign(event.detail, { shouldSwap: true, isError: false });
   }
+  // Such a refusal brings a toast of its own.
+  if (event.detail.xhr.getResponseHeader("HX-Trigger")) event.detail.isError = false;
 });
 
 document.addEventListener("htmx:sendError", () => toast("No connection to the server. What you see may be out of date."));
 document.addEventListener("toast", (event) => toast(event.detail.text, "warning"));
-document.addEventListener("htmx:responseError", ({ detail: { xhr } }) => {
-  if (!xhr.getResponseHeader("HX-Trigger")) toast(`The server refused that (${xhr.status}).`);
-});
+document.addEventListener("htmx:responseError", (event) => toast(`The server refused that (${event.detail.xhr.status}).`));
 document.addEventListener("htmx:afterSwap", () => keepPictures(document));
 document.addEventListener("htmx:afterSettle", () => prepare(document));
 prepare(document);
