@@ -2,6 +2,7 @@ import re
 from typing import Any
 
 from django import forms
+from django.utils import timezone
 
 from apps.core.api import MAX_ID
 from apps.core.errors import invalid
@@ -9,8 +10,12 @@ from apps.core.forms import LongText
 from apps.projects.models import Project
 from apps.projects.selectors import factors_of
 from apps.ratings.models import AgreedValue
-from apps.ratings.selectors import unrated_subjects
+from apps.ratings.selectors import RoundMap, unrated_subjects
 from apps.ratings.subjects import KINDS
+
+
+def _now() -> int:
+    return int(timezone.now().timestamp())
 
 
 class TopicForm(forms.Form):
@@ -57,6 +62,8 @@ class AgreeForm(TopicForm):
     value = forms.CharField(max_length=200, help_text="A number on the scale, or a level's label.")
     reason = LongText(required=True, help_text="It stays in the history, for whoever asks why.")
     replaces = forms.IntegerField(required=False, initial=0, min_value=0, max_value=MAX_ID, widget=forms.HiddenInput)
+    # When the page was drawn, in seconds since 1970.
+    seen = forms.IntegerField(required=False, initial=_now, widget=forms.HiddenInput)
 
     def __init__(self, data: Any = None, **options: Any) -> None:
         super().__init__(data, auto_id="agree_%s", **options)
@@ -64,11 +71,23 @@ class AgreeForm(TopicForm):
         factor.choices = [(found.key, found.name) for found in factors_of(self.project, self.topic)]
         self.fields["names"].label = self.kind.noun.capitalize()
 
+    def _show_again(self, subject_id: int, **guards: int) -> None:
+        """With the subject's name, since a dispute's form gave only its id."""
+        name = getattr(self.kind.subjects(self.project).filter(pk=subject_id).first(), self.kind.name_field, "")
+        self.data = {**dict(self.data.items()), "names": name, "subject": "", **guards}
+
     def offer_to_replace(self, standing: AgreedValue) -> None:
-        """Sending the form again then replaces that value. It names the subject, which a dispute's form gave by id."""
-        subject = self.kind.subjects(self.project).get(pk=standing.subject_id)
-        name = getattr(subject, self.kind.name_field)
-        self.data = {**dict(self.data.items()), "replaces": standing.pk, "names": name, "subject": ""}
+        """Sending the form again then replaces that value."""
+        self._show_again(standing.subject_id, replaces=standing.pk)
+
+    def check_no_later_round(self, subject_id: int) -> None:
+        """An agreed value covers the ratings before it, so the person must know of any that came after their page."""
+        last, seen = RoundMap(self.project, self.topic).of(subject_id), self.cleaned_data["seen"]
+        if seen and last and last.closed_at and int(last.closed_at.timestamp()) > seen:
+            self._show_again(subject_id, seen=_now())
+            raise forms.ValidationError(
+                f"{last} was closed after you opened this form. Look at its ratings, then record the value again."
+            )
 
     def subject_id(self) -> int:
         if name := self.cleaned_data["names"]:

@@ -101,8 +101,9 @@ def agree(request: HttpRequest, member: Member, topic: str) -> HttpResponse:
     if form.is_valid():
         with errors_into(form):
             values = {name: form.cleaned_data[name] for name in ("factor", "value", "reason", "replaces")}
+            form.check_no_later_round(subject_id := form.subject_id())
             try:
-                agreed = agreement.agree_value(actor=member, topic=topic, subject_id=form.subject_id(), **values)
+                agreed = agreement.agree_value(actor=member, topic=topic, subject_id=subject_id, **values)
             except agreement.AlreadyAgreed as conflict:
                 standing = conflict.standing
                 form.offer_to_replace(standing)

@@ -73,3 +73,13 @@ def test_a_challenged_value_is_marked_until_the_same_is_agreed_again(team, line)
     answer = form.send(client, form.values() | {"value": "5", "reason": "Met"})
     assert answer["Location"] == f"/projects/{team.id}/attention/"
     assert marks() == (False, False)
+
+
+def test_a_value_does_not_cover_a_round_that_closed_after_the_page_was_drawn(team, line):
+    client = team.browser("manager")
+    form = form_at(client, f"/projects/{team.id}/panel/agree/")
+    a_minute_earlier = int(form.values()["seen"][0]) - 60
+    answer = form.send(client, form.values() | {"subject": line, "value": 5, "reason": "Met", "seen": a_minute_earlier})
+    assert ("Round 1 was closed after" in answer.text, AgreedValue.objects.exists()) == (True, False)
+    form.send(client, forms_in(answer, form.page)[-1].values())
+    assert standing() == 5

@@ -7,7 +7,7 @@ from apps.history.models import Event
 from apps.ratings.models import AgreedValue, Rating
 from apps.ratings.services.agreement import agree_value
 from apps.ratings.services.rounds import open_round
-from tests.exchange.exports.fetching import body, book_of, cells_of, saved
+from tests.exchange.exports.fetching import book_of, fetch, saved
 
 
 @pytest.fixture
@@ -105,12 +105,9 @@ def test_a_range_alone_a_closed_round_and_another_scale_are_refused(team, line):
     assert put(team, line, value=5, top=10).json() == {"changed": 1}
 
 
-def test_a_reason_alone_on_a_rating_sheet_changes_no_rating_and_is_reported(team, line):
-    team.add_lines(1)
+def test_a_comment_edited_in_an_export_ends_no_rating_in_a_fresh_round(team, line):
     open_round(actor=team.facilitator, fresh=True)
-    before, book = severities(team), book_of(body(team.api("expert").get("exports/rating-sheet.xlsx")))
-    cells_of(book["Ratings"])[0]["Reason (optional)"].value = "Unsure"
-    cells_of(book["Ratings"])[1]["Occurrence (O)"].value = 3
-    report = import_file(actor=team.expert, data=saved(book), name="mine.xlsx")
-    assert severities(team) == before
-    assert "a reason without a rating" in " ".join(report.warnings)
+    book = book_of(fetch(team.facilitator, "aiag-vda.xlsx"))
+    next(cell for row in book["Ratings expert"] for cell in row if cell.value == "Fire").value = "Smoke"
+    import_file(actor=team.facilitator, data=saved(book), name="export.xlsx")
+    assert severities(team) == [(9, 8, 10, "Smoke"), (7, None, None, "")]

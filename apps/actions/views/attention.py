@@ -1,4 +1,5 @@
 from django.contrib import messages
+from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -56,6 +57,8 @@ def give_reason(request: HttpRequest, member: Member) -> HttpResponse:
     """For the lines named in the query."""
     asked = [text for text in request.GET.getlist("line") if text.isascii() and text.isdigit() and len(text) < 18]
     lines = list(lines_of(member.project).filter(pk__in=asked[: limits.LINES_PER_REQUEST]))
+    if not lines and request.POST.get("reason"):
+        raise ValidationError("Somebody archived those lines while you were writing.")
     if not lines:
         messages.error(request, "Tick the lines that need no action first.")
         return redirect("attention", member.project_id)
