@@ -130,6 +130,8 @@ def test_only_facilitators_see_a_files_name_and_a_seats_own_columns(panel):
     for text in map(read, ("manager", "expert")):
         assert all(shown in text for shown in ("A file imported", "Imported from a file", "North"))
         assert not any(name in text for name in SEATS)
+    imports = panel.api("manager").get("history/?kind=file.imported").json()["results"]
+    assert [event["after"]["ratings"] for event in imports] == [None] * 5
 
 
 def test_a_files_name_that_the_first_release_stored_in_a_reason_is_hidden(panel):

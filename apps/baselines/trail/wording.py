@@ -198,8 +198,10 @@ class Narrator:
         before, after = self._side(event.before), self._side(event.after)
         sentence, label, reason = SENTENCES.get(event.kind), event.label, event.reason
         if not self.member.knows_raters:
-            label = "A file" if event.kind == "file.imported" and event.seat_id is None else label
             reason = self.file_names.removed_from(reason)
+            if event.kind == "file.imported" and event.seat_id is None:
+                # Seats are listed in the order of their files, so a file's count of ratings would be its seat's.
+                label, after = "A file", (after or {}) | {"ratings": None}
         return Told(
             id=None if veiled else event.pk,
             day=at.date(),
