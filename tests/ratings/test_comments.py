@@ -7,7 +7,7 @@ from apps.history.models import Event
 from apps.ratings.models import AgreedValue, Rating
 from apps.ratings.services.agreement import agree_value
 from apps.ratings.services.rounds import open_round
-from tests.exchange.exports.fetching import book_of, fetch, saved
+from tests.exchange.exports.fetching import body, book_of, cells_of, fetch, saved
 
 
 @pytest.fixture
@@ -103,6 +103,17 @@ def test_a_range_alone_a_closed_round_and_another_scale_are_refused(team, line):
     assert "scale of Severity has changed" in put(team, line, value=5, top=5).json()["0.top"][0]
     assert severities(team)[0] == (9, 8, 10, "Fire")
     assert put(team, line, value=5, top=10).json() == {"changed": 1}
+
+
+def test_a_reason_alone_on_a_rating_sheet_changes_no_rating_and_is_reported(team, line):
+    team.add_lines(1)
+    open_round(actor=team.facilitator, fresh=True)
+    before, book = severities(team), book_of(body(team.api("expert").get("exports/rating-sheet.xlsx")))
+    cells_of(book["Ratings"])[0]["Reason (optional)"].value = "Unsure"
+    cells_of(book["Ratings"])[1]["Occurrence (O)"].value = 3
+    report = import_file(actor=team.expert, data=saved(book), name="mine.xlsx")
+    assert severities(team) == before
+    assert "a reason without a rating" in " ".join(report.warnings)
 
 
 def test_a_comment_edited_in_an_export_ends_no_rating_in_a_fresh_round(team, line):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from apps.exchange.importing.report import Report
-from apps.exchange.reading.results import Reading, rows_named
+from apps.exchange.reading.results import Reading, Record, rows_named
 from apps.projects.models import Member, Seat
 from apps.projects.selectors import factors_of
 from apps.ratings.models import AgreedValue
@@ -56,10 +56,11 @@ class RatingSaver:
         if self.actor.is_facilitator:
             self.save_agreed({(e.subject_id, e.factor) for some in entries.values() for e in some}, reason)
         self.warn(self.outdated, "Left out in {rows}: values that have since been withdrawn, or ended by a re-rating.")
-        self.warn(filter(self.has_stray_reason, self.records), "Left out in {rows}: a reason without a rating.")
+        # Of every row, since a rating sheet's rows with no rating are matched to no line.
+        if strays := sorted(record.row for record in self.reading.records if self.has_stray_reason(record)):
+            self.report.warnings.append(f"Left out in {rows_named(strays)}: a reason without a rating.")
 
-    def has_stray_reason(self, line: int) -> bool:
-        record = self.records[line]
+    def has_stray_reason(self, record: Record) -> bool:
         speakers = {seat for seat, _ in record.comments}
         agreed = {"" for kind, _ in record.values if kind == "agreed"}
         return bool(speakers and speakers - {seat for seat, _ in record.ratings} - agreed)
