@@ -78,7 +78,7 @@ def simulate(setting: Setting, number: int) -> tuple[Panel, Pooled]:
         # Each cell keeps a rater, so that every line has a rank.
         kept = np.arange(experts)[:, None, None] == random.integers(0, experts, (lines, 3))
         ratings[(random.random(ratings.shape) < GAPS * experts / (experts - 1)) & ~kept] = np.nan
-    weights = 1.0 + setting.weighted * (np.arange(experts) % 3)
+    weights = np.resize([1.0, 2.0, 3.0] if setting.weighted else [1.0], experts)
     panel = Panel(ratings, weights, np.full((lines, 3), np.nan), np.empty((0, 3), dtype=np.int64), np.empty((0, 2)))
     edges = np.array([-np.inf, *np.arange(1.5, 10), np.inf])
     chances = np.diff(ndtr((edges - hidden[..., None]) / np.hypot(LEAN, NOISE)))

@@ -59,7 +59,7 @@ def _spread(ratings: Floats, weights: Floats) -> tuple[Floats, Floats]:
     With weights, n is (Σw)²/Σw² and Q is n times the weighted mean squared distance. Q then still averages (n − 1)σ².
     """
     given = ~np.isnan(ratings)
-    cells = given.any(axis=0)
+    cells = np.asarray(given.any(axis=0))
     n, q = np.ones(len(cells)), np.zeros(len(cells))
     given = given[:, cells]
     shares = given * weights[:, None]

@@ -66,8 +66,9 @@ def _about_the_panel(content: Content, ranking: Ranking, firmness: Firmness) -> 
 
 def _about_one_rater(content: Content, ranking: Ranking, firmness: Firmness) -> str:
     """With a single expert, the sentence about the panel has said it already."""
-    if firmness.one_rater is None or firmness.experts < 2 or not (alone := firmness.one_rater.any(axis=1)).any():
+    if firmness.one_rater is None or firmness.experts < 2 or not firmness.one_rater.any():
         return ""
+    alone = np.asarray(firmness.one_rater.any(axis=1))
     k, count = content.settings.top_k, int(alone.sum())
     in_top = [line for line in ranking.order.tolist() if alone[line] and ranking.ranks[line] <= k]
     sentence = f"{counted(count, 'line')} rest{'s' * (count == 1)} on one rater for at least one factor"
