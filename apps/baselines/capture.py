@@ -7,6 +7,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from apps.actions.selectors.records import action_records
+from apps.actions.selectors.treatment import treatment
 from apps.baselines import content
 from apps.baselines.computing import compute, revised_figures
 from apps.computation.engines.pooling import Panel
@@ -74,11 +75,12 @@ def _ratings(inputs: Inputs, seats: Sequence[Seat], line_at: dict[int, int]) -> 
 def _agreed(inputs: Inputs, line_at: dict[int, int]) -> list[content.Agreed]:
     factor_at = {factor.pk: index for index, factor in enumerate(inputs.factors)}
     rows = AgreedValue.objects.filter(factor__in=inputs.factors, counts=True)
-    return [
-        content.Agreed(line_at[subject], factor_at[factor], value, reason)
+    cells = [
+        (line_at[subject], factor_at[factor], value, reason)
         for subject, factor, value, reason in rows.values_list("subject_id", "factor", "value", "reason")
         if subject in line_at
     ]
+    return [content.Agreed(*cell, challenged=bool(inputs.challenged[cell[:2]])) for cell in cells]
 
 
 def capture(project_id: int, *, analyses: bool = True) -> content.Content:
@@ -97,7 +99,7 @@ def capture(project_id: int, *, analyses: bool = True) -> content.Content:
         held = [
             content.Round(*row) for row in rounds.values_list("number", "blind", "reason", "opened_at", "closed_at")
         ]
-        actions = action_records(project)
+        actions, treated = action_records(project), treatment(project, inputs.line_ids, inputs.pooled).treated
     actions["revised"] = [found | revised_figures(inputs, found["after"]) for found in actions["revised"]]
     return content.Content(
         captured_at=now,
@@ -118,5 +120,6 @@ def capture(project_id: int, *, analyses: bool = True) -> content.Content:
         ratings=ratings,
         agreed=agreed,
         actions=actions,
+        untreated=inputs.line_ids[~treated],
         results=compute(inputs, [seat.pk for seat in seats], analyses=analyses),
     )

@@ -117,6 +117,7 @@ class Agreed:
     factor: int
     value: float
     reason: str
+    challenged: bool = False  # whether later ratings contradict it
 
 
 @dataclass(frozen=True)
@@ -154,6 +155,8 @@ class Content:
     actions: dict[str, list[dict[str, Any]]]
     results: Results | None  # None for an expert in a blind round
     baseline: Stamp | None = None  # None for the present
+    # The lines, by id, that no action or reason holds for. None in a baseline from before this was kept.
+    untreated: Ints | None = None
     # Set by `visible_to` where it hides the seats' own weights.
     unnamed_weights: Sequence[float] = ()
 
@@ -198,6 +201,7 @@ def visible_to(member: Member, content: Content) -> Content:
         content,
         lines=replace(content.lines, extra={}),
         agreed=[],
+        untreated=None,
         actions={
             "actions": [action | {"target_o": None, "target_d": None} for action in content.actions["actions"]],
             "reasons": [],

@@ -1,5 +1,7 @@
 """A small worksheet, and short ways to read a project's record as a program would."""
 
+from apps.baselines.selectors import content_for
+from apps.exchange.exports.report.document import document
 from apps.exchange.services import import_file
 
 HEADER = "Ref,Item,Failure mode,Effect,Cause,Prevention controls,S,O,D"
@@ -34,6 +36,11 @@ def needs(team):
 
 def complete(team):
     return read(team, "attention/status/")["complete"]
+
+
+def report(team, baseline=None):
+    """All that the PDF is typeset from, as one text."""
+    return str(document(content_for(team.manager, baseline)))
 
 
 def ranked(team):

@@ -4,11 +4,13 @@ import pytest
 
 from apps.actions.services.actions import add_action
 from apps.actions.services.reasons import record_reason
+from apps.baselines.reuse.services import copy_project
 from apps.baselines.services import freeze
 from apps.projects.services.seats import update_seat
 from apps.ratings.services.agreement import agree_value, withdraw_agreed_value
 from apps.ratings.services.rounds import open_round
-from tests.actions.pump import bring, complete, listed, needs, ranked, read
+from tests.actions.pump import bring, complete, listed, needs, ranked, read, report
+from tests.cast import Team
 
 
 @pytest.fixture
@@ -79,6 +81,17 @@ def test_later_ratings_challenge_it_if_their_mean_differs_or_one_is_severe(team,
     open_round(actor=team.facilitator)
     rate(team, line, *later)
     assert listed(team).get("1", {}).get("to_agree") == to_agree
+
+
+def test_the_report_and_a_copy_keep_the_challenge(team, line):
+    rate(team, line, (4, 2, 2), (7, 2, 2))
+    agree(team, line, 5)
+    agree(team, line, 3, "O")
+    open_round(actor=team.facilitator)
+    rate(team, line, (9,), (9,))
+    assert "Later ratings contradict 1 agreed value" in report(team)
+    copy = Team(copy_project(source=team.facilitator, name="Copy", ratings=True).project_id, team.users)
+    assert copy.api("facilitator").get("attention/").json()["results"][0]["to_agree"] == ["S"]
 
 
 def test_an_import_challenges_it_too(team):

@@ -6,9 +6,10 @@ from apps.actions.models import Action
 from apps.actions.selectors.records import action_records
 from apps.actions.services.actions import add_action, update_action
 from apps.actions.services.reasons import record_reason
+from apps.baselines.services import freeze
 from apps.ratings.services.agreement import agree_value
 from apps.ratings.services.rounds import open_round
-from tests.actions.pump import DONE, ROWS, bring, complete, listed, needs, read
+from tests.actions.pump import DONE, ROWS, bring, complete, listed, needs, read, report
 
 FIRE = "4,Pump,Sprays fuel,Fire,Worn seal,None,10,9,9"
 ACTION_COLUMNS = ",Recommended action,Status"
@@ -84,6 +85,15 @@ def test_an_imported_done_is_listed_until_the_line_is_rated_again_or_has_a_reaso
     else:
         rate(team, line, (10, 2, 2))
     assert complete(team)
+
+
+def test_the_report_says_what_the_attention_list_does(team):
+    line = bring(team, f"{FIRE},Change the seal,Done", more=ACTION_COLUMNS)["4"]
+    baseline, finding = freeze(actor=team.facilitator, name="Review"), "A finished action does not settle 1 severe"
+    assert finding in report(team)
+    rate(team, line, (10, 2, 2))
+    assert finding not in report(team)
+    assert finding in report(team, baseline.pk)
 
 
 def test_it_stops_settling_a_line_whose_round_closes_unrated_and_can_be_sent_back_again(team):

@@ -8,8 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from django.db.models import Case, F, Q, QuerySet, When
-from django.db.models.functions import Coalesce
+from django.db.models import Case, Q, QuerySet, When
 
 from apps.actions.models import AttentionRule, NoActionReason
 from apps.actions.selectors.doubts import Doubts
@@ -50,6 +49,7 @@ class Attention:
     # By condition of the rule, and by key of `NEEDS`.
     over: dict[str, Bools]
     needs: dict[str, Bools]
+    # These two are by the result's lines.
     treatment: Treatment
     doubts: Doubts
     # Why some condition of the rule cannot be applied.
@@ -109,7 +109,7 @@ class Attention:
                 **(self.ranking.figures(self.indices[place]) if self.indices[place] >= 0 else unknown),
                 "needs": [need for need, lines in self.needs.items() if lines[place]],
                 "over": [name for name, lines in self.over.items() if lines[place]],
-                "risen": bool(untreated[place] and self.treatment.risen[place]),
+                "risen": bool(untreated[place] and self.treatment.risen[self.indices[place]]),
                 "unconfirmed_action": unconfirmed.get(int(self.line_ids[place])) if untreated[place] else None,
                 **doubts,
             }
@@ -130,10 +130,9 @@ def attention(project: Project) -> Attention:
     with consistent_read():
         project = Project.objects.get(pk=project.pk)
         rule, result = rule_of(project), stored_result(project.pk)
-        cause = Coalesce(F("cause"), 0, output_field=Project._meta.pk)
-        lines = fetch_numbers(lines_of(project), "id", cause, _flag(GAPS["effect"][1]), _flag(GAPS["control"][1]))
-        line_ids, causes, no_effect, no_control = lines.T.astype(np.int64)
-        treated = treatment(project, result, line_ids, causes)
+        lines = fetch_numbers(lines_of(project), "id", _flag(GAPS["effect"][1]), _flag(GAPS["control"][1]))
+        line_ids, no_effect, no_control = lines.T.astype(np.int64)
+        treated = treatment(project, result.line_ids, result.pooled)
     indices, doubts = positions(result.line_ids, line_ids), Doubts(project, result)
 
     def of_worksheet(flags: Bools) -> Bools:
@@ -144,10 +143,11 @@ def attention(project: Project) -> Attention:
     over = {name: of_worksheet(flags) for name, flags in in_result.items()}
     is_over = np.any([np.zeros(len(line_ids), dtype=bool), *over.values()], axis=0)
     would_be_over = of_worksheet(over_rule_at_severity_of(rule, result, doubts.higher_severity))
+    untreated = of_worksheet(~treated.treated)
     needs = {
-        "action": is_over & ~treated.treated,
+        "action": is_over & untreated,
         "agreement": of_worksheet(np.asarray(doubts.to_agree.any(axis=1))),
-        "severity": would_be_over & ~is_over & ~treated.treated,
+        "severity": would_be_over & ~is_over & untreated,
         "rating": ~of_worksheet(result.pooled.rated),
         "effect": no_effect > 0,
         "control": no_control > 0,

@@ -10,7 +10,7 @@ from apps.actions.models import PENDING, NoActionReason, Status
 from apps.actions.selectors.reratings import Values, finishings_of
 from apps.actions.selectors.rises import have_risen
 from apps.computation.engines.arrays import Bools, Ints
-from apps.computation.results import Result
+from apps.computation.engines.method import Pooled
 from apps.projects.models import Project
 from apps.ratings.arrays import fetch_numbers
 from apps.ratings.selectors import RoundMap
@@ -53,22 +53,22 @@ def _finished(project: Project) -> tuple[dict[int, Values], dict[int, int]]:
     return covered, {line: action for line, action in unconfirmed.items() if line not in covered}
 
 
-def _risen(result: Result, covered: dict[int, Values]) -> Ints:
-    """The ids of those lines that are now rated higher."""
-    indices = np.flatnonzero(np.isin(result.line_ids, list(covered)))
-    ids, pooled = result.line_ids[indices], result.pooled
-    return ids[have_risen([covered[pk] for pk in ids.tolist()], pooled.values[indices], pooled.factors)]
+def _risen(line_ids: Ints, pooled: Pooled, covered: dict[int, Values]) -> Bools:
+    """Which lines are rated higher than is covered."""
+    risen, lines = np.zeros(len(line_ids), dtype=bool), np.flatnonzero(np.isin(line_ids, list(covered)))
+    risen[lines] = have_risen([covered[pk] for pk in line_ids[lines].tolist()], pooled.values[lines], pooled.factors)
+    return risen
 
 
-def treatment(project: Project, result: Result, line_ids: Ints, cause_ids: Ints) -> Treatment:
-    """Call it within `consistent_read`."""
+def treatment(project: Project, line_ids: Ints, pooled: Pooled) -> Treatment:
+    """For the lines of `pooled`, whose ids are given. Call it within `consistent_read`."""
     pending = project.actions.filter(status__in=PENDING)
-    treated = np.isin(line_ids, _ids(pending, "line")) | np.isin(cause_ids, _ids(pending, "cause"))
+    treated = np.isin(line_ids, _ids(pending, "line")) | np.isin(pooled.causes, 2 * _ids(pending, "cause"))
     by_reason = dict(NoActionReason.objects.filter(line__project=project).values_list("line", "accepted"))
     by_action, unconfirmed = _finished(project)
     was_treated = np.zeros_like(treated)
     for covered in (by_reason, by_action):
         has_one = np.isin(line_ids, list(covered))
         was_treated |= has_one
-        treated |= has_one & ~np.isin(line_ids, _risen(result, covered))
+        treated |= has_one & ~_risen(line_ids, pooled, covered)
     return Treatment(treated, was_treated & ~treated, unconfirmed)

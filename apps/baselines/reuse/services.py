@@ -5,6 +5,7 @@ The copier is the new project's facilitator and will see all of it, so the copy 
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -85,7 +86,15 @@ def _copy_ratings(
     bulk_insert(Rating, names, rows())
     shared = {"round": first, "recorded_by": actor.user}
     AgreedValue.objects.bulk_create(
-        AgreedValue(factor_id=factors[a.factor], subject_id=lines[a.line], value=a.value, reason=a.reason, **shared)
+        AgreedValue(
+            factor_id=factors[a.factor],
+            subject_id=lines[a.line],
+            value=a.value,
+            reason=a.reason,
+            # One that later ratings contradict stays older than the ratings, so that the copy asks about it too.
+            recorded_at=now - timedelta(seconds=1) if a.challenged else now,
+            **shared,
+        )
         for a in content.agreed
     )
     return {"ratings": "Each seat's" if by_seat else "The pooled values", "agreed_values": len(content.agreed)}

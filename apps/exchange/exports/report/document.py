@@ -42,6 +42,14 @@ def _findings(content: Content, ranking: Ranking, caution: str) -> list[str]:
         if bare := sum(pk not in handled for pk in content.lines.ids[lines].tolist()):
             have = "has" if bare == 1 else "have"
             found.append(f"{counted(bare, noun)} {have} neither an action nor a recorded reason for none.")
+    serious = content.lines.ids[risks.high_priority(ranking) | ranking.severe].tolist()
+    if unsettled := sum(handled.get(pk) == risks.UNSETTLED for pk in serious):
+        found.append(
+            f"A finished action does not settle {counted(unsettled, 'severe or high-priority line')}, marked "
+            f"“{risks.UNSETTLED}”: the panel has given no rating since, or a higher one."
+        )
+    if challenged := sum(agreed.challenged for agreed in content.agreed):
+        found.append(f"Later ratings contradict {counted(challenged, 'agreed value')}, which this report still uses.")
     if unrated := len(ranking.unrated):
         found.append(f"The ranking leaves out {counted(unrated, 'unrated line')}, whose risk is unknown.")
     return [*found, provenance.open_rounds(content)]

@@ -17,6 +17,8 @@ from apps.exchange.exports.report import blocks
 from apps.exchange.exports.report.blocks import MOST_ROWS, Block, Cell, cell, counted
 
 FEWEST_SHOWN = 10
+# For a finished action that does not settle its line: see `actions.selectors.treatment`.
+UNSETTLED = "Done?"
 _TONES = {"H": "danger", "M": "warning"}
 
 
@@ -47,6 +49,8 @@ def handling(content: Content) -> dict[int, str]:
     for statuses, word in (((Status.DONE,), "Done"), (PENDING, "Open")):
         for action in content.actions["actions"]:
             found |= dict.fromkeys(action["line_ids"] if action["status"] in statuses else (), word)
+    if content.untreated is not None:
+        found |= dict.fromkeys(found.keys() & content.untreated.tolist(), UNSETTLED)
     return found
 
 
