@@ -1,7 +1,7 @@
 """Keeps the names of imported files from those who may not know the raters, since a file is often named for one.
 
-The first release put the name into the reasons of rounds and agreed values. Events and baselines are never rewritten,
-so they still hold it.
+The first release put the name into the reasons of rounds and agreed values. What it stored is kept whole, so the
+name is taken out when those are shown.
 """
 
 from functools import cached_property

@@ -1,13 +1,16 @@
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple, TypeVar
 
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 
+from apps.history.file_names import FileNames
 from apps.projects.access import require_sight
 from apps.projects.models import Member, Project, Seat, Topic
 from apps.projects.selectors import factors_of
 from apps.ratings.models import AgreedValue, Rating, Round
 from apps.ratings.subjects import KINDS
+
+WithReason = TypeVar("WithReason", Round, AgreedValue)
 
 
 class RoundMap:
@@ -103,6 +106,14 @@ def agreed_values(member: Member, topic: str = Topic.FMEA) -> QuerySet[AgreedVal
     return AgreedValue.objects.filter(
         factor__in=factors_of(member.project, topic), subject_id__in=subjects, counts=True
     ).select_related("factor", "round", "recorded_by")
+
+
+def with_visible_reasons(member: Member, rows: Iterable[WithReason]) -> list[WithReason]:
+    """For showing, not for saving: an imported file's name is taken out where the member may not know the raters."""
+    rows, file_names = list(rows), FileNames(member.project_id)
+    for row in () if member.knows_raters else rows:
+        row.reason = file_names.removed_from(row.reason)
+    return rows
 
 
 def open_subjects(project: Project, topic: str = Topic.FMEA) -> dict[int, int]:

@@ -42,7 +42,7 @@ def rate(request: HttpRequest, member: Member, topic: str) -> HttpResponse:
 @project_page()
 def panel(request: HttpRequest, member: Member, topic: str) -> HttpResponse:
     project, blind = member.project, topic in member.blind_topics
-    every_round = list(project.rounds.filter(topic=topic).order_by("-id"))
+    every_round = selectors.with_visible_reasons(member, project.rounds.filter(topic=topic).order_by("-id"))
     context: dict[str, Any] = {
         "blind": blind,
         "open_rounds": [found for found in every_round if found.is_open],
@@ -52,6 +52,7 @@ def panel(request: HttpRequest, member: Member, topic: str) -> HttpResponse:
     if not blind:
         agreed = selectors.agreed_values(member, topic).order_by("-id")
         page = Paginator(agreed, AGREED_PER_PAGE).get_page(request.GET.get("agreed"))
+        page.object_list = selectors.with_visible_reasons(member, page)
         kind, challenged = KINDS[topic], challenged_values(project, topic)
         subjects = kind.subjects(project).filter(pk__in=[value.subject_id for value in page])
         names = dict(subjects.values_list("id", kind.name_field))

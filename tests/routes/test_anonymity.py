@@ -3,22 +3,19 @@
 import random
 import re
 from datetime import UTC, datetime
-from importlib import import_module
 
 import pytest
 from django.apps import apps
-from django.db import transaction
 
 from apps.baselines.services import freeze
 from apps.computation import jobs
 from apps.exchange.importing.options import Options
 from apps.exchange.services import import_file
-from apps.history.services import Change, record
 from apps.operations.backup import tables
 from apps.projects.services.projects import update_project
 from apps.projects.services.seats import add_seat, update_seat
-from apps.ratings.models import AgreedValue
 from apps.ratings.services.agreement import agree_value
+from apps.ratings.services.rounds import open_round
 from tests.api.site import undone
 from tests.exchange.exports.fetching import all_text, body, book_of, pdf_text
 from tests.releases.asking import content_of
@@ -138,14 +135,15 @@ def test_a_files_name_that_the_first_release_stored_in_a_reason_is_hidden(panel)
     line, old = panel.project.lines.first().pk, "Imported from Design.csv"
     agree_value(actor=panel.facilitator, subject_id=line, factor="S", value=8, reason=old)
     agree_value(actor=panel.facilitator, subject_id=line, factor="O", value=2, reason="Imported from the old FMEA")
-    with transaction.atomic():
-        record(panel.facilitator, Change("round.opened", 1, "Round 2", reason=old))
-    routes = ["history/", f"exports/worksheet.csv?baseline={freeze(actor=panel.facilitator, name='Old').pk}"]
-    import_module("apps.exchange.migrations.0002_reasons_without_file_names").remove_file_names(apps, None)
-
-    reasons = set(AgreedValue.objects.values_list("reason", flat=True))
-    assert reasons == {"Imported from a file", "Imported from the old FMEA"}
-    for route in routes:
-        assert old in text_of(panel.api("facilitator").get(route))
-        assert "Design.csv" not in text_of(panel.api("manager").get(route))
+    opened = open_round(actor=panel.facilitator, reason=old)
+    panel.close_rounds()
+    frozen = freeze(actor=panel.facilitator, name="Old").pk
+    routes = ["history/", "rounds/", f"rounds/{opened.pk}/", "agreed-values/", "exports/worksheet.csv"]
+    routes += [f"exports/worksheet.csv?baseline={frozen}"]
+    for reader, sees_it in (("facilitator", True), ("manager", False)):
+        texts = [text_of(panel.api(reader).get(route)) for route in routes]
+        texts += [
+            panel.browser(reader).get(f"/projects/{panel.id}/{page}/").text for page in ("panel", f"lines/{line}")
+        ]
+        assert ["Design.csv" in text for text in texts] == [sees_it] * len(texts)
     assert "Imported from the old FMEA" in text_of(panel.api("manager").get("history/"))

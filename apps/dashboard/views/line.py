@@ -12,7 +12,7 @@ from apps.dashboard.working.selectors import WorkingTable
 from apps.projects.access import project_page, render_page
 from apps.projects.models import Factor, Member
 from apps.projects.selectors import factors_of
-from apps.ratings.selectors import RoundMap, agreed_values, as_seen, listed_ratings
+from apps.ratings.selectors import RoundMap, agreed_values, as_seen, listed_ratings, with_visible_reasons
 from apps.worksheets.fields import LABELS
 from apps.worksheets.models import Line
 from apps.worksheets.selectors import kept_columns, lines_of
@@ -21,7 +21,7 @@ from apps.worksheets.selectors import kept_columns, lines_of
 def _cells(member: Member, found: Line, factors: list[Factor]) -> list[dict[str, Any]]:
     """For each factor, what the seats said and what was agreed."""
     ratings = list(listed_ratings(member, subject_id=found.pk))
-    agreed = [] if member.blind else list(agreed_values(member).filter(subject_id=found.pk))
+    agreed = [] if member.blind else with_visible_reasons(member, agreed_values(member).filter(subject_id=found.pk))
     return [
         {
             "factor": factor,

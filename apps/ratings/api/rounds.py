@@ -51,7 +51,9 @@ class Rounds(ProjectView):
     @extend_schema(parameters=[TopicQuery], responses=RoundSerializer(many=True))
     def get(self, request: Request) -> Response:
         """List the rounds."""
-        return self.paged(self.member.project.rounds.filter(topic=topic_of(request)), RoundSerializer)
+        page = self.paginate_queryset(self.member.project.rounds.filter(topic=topic_of(request))) or []
+        shown = selectors.with_visible_reasons(self.member, page)
+        return self.get_paginated_response(RoundSerializer(shown, many=True).data)
 
     @extend_schema(request=RoundSerializer, responses={201: RoundSerializer})
     def post(self, request: Request) -> Response:
@@ -63,7 +65,8 @@ class RoundDetail(ProjectView):
     @extend_schema(responses=RoundSerializer)
     def get(self, request: Request, round_id: int) -> Response:
         """Read a round."""
-        return _answer(get_object_or_404(self.member.project.rounds, pk=round_id))
+        found = get_object_or_404(self.member.project.rounds, pk=round_id)
+        return _answer(selectors.with_visible_reasons(self.member, [found])[0])
 
     @extend_schema(request=RoundEditSerializer, parameters=[IF_MATCH], responses=RoundSerializer)
     def patch(self, request: Request, round_id: int) -> Response:
@@ -120,7 +123,8 @@ class AgreedValues(ProjectView):
     def get(self, request: Request) -> Response:
         """The values that stand in place of the panel's mean."""
         topic = topic_of(request)
-        page = self.paginate_queryset(selectors.agreed_values(self.member, topic))
+        page = self.paginate_queryset(selectors.agreed_values(self.member, topic)) or []
+        page = selectors.with_visible_reasons(self.member, page)
         context = {"challenged": challenged_values(self.member.project, topic)}
         return self.get_paginated_response(AgreedValueSerializer(page, many=True, context=context).data)
 
