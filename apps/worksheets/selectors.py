@@ -1,4 +1,5 @@
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any
@@ -61,12 +62,23 @@ def suggestions(projects: QuerySet[Project], field: str, text: str, most: int = 
     return list(names.order_by("name").values_list("name", flat=True).distinct()[:most])
 
 
+def _folded(text: str) -> str:
+    """Without case and accents."""
+    return "".join(sign for sign in unicodedata.normalize("NFKD", text) if not unicodedata.combining(sign)).casefold()
+
+
 @lru_cache(maxsize=4096)
 def _names_seat(heading: str, seat: str) -> bool:
-    """As in "RPN (Quality)" and "Quality RPN", but not in "Quality plan"."""
-    name = re.escape(seat.casefold())
-    pattern = rf".+(?<![a-z0-9]){name}\W*|{name}\W+(rpn|rpz|npr|ipr|ap|score|rank|rating|risk|comment)s?\b.*"
-    return bool(re.fullmatch(pattern, heading.casefold(), re.DOTALL))
+    """Anywhere in the heading, as in "RPN (Design)", "Design's guess" and "DesignNotes", but not in "Designation".
+
+    Nothing tells "Quality plan" from "Quality verdict", so both count as naming the seat Quality.
+    """
+    parts = re.findall(r"\d+|[^\W\d_]+", _folded(seat)) or [_folded(seat)]
+    start = r"(?<!\d)" if parts[0].isdigit() else "(?<![a-z])"
+    end = r"(?!\d)" if parts[-1].isdigit() else "s?(?![a-z])"
+    pattern = start + r"[\W_]*".join(map(re.escape, parts)) + end
+    spaced = re.sub("(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", heading)
+    return any(re.search(pattern, _folded(text)) for text in (heading, spaced))
 
 
 def without_seats_columns(kept: list[list[str]], seats: Sequence[str]) -> list[list[str]]:
