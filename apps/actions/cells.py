@@ -12,11 +12,16 @@ _STATUSES = {
         "|in arbeit|in bearbeitung|en cours|en curso"
     ),
     Status.DONE: "done|closed|completed?|finished|implemented|100 ?%|erledigt|abgeschlossen|terminée?|cerrad[ao]",
-    Status.CANCELLED: "cancell?ed|dropped|discarded|rejected|withdrawn|not implemented|verworfen|annulée?|cancelad[ao]",
+    Status.CANCELLED: (
+        "cancell?ed|dropped|discarded|rejected|withdrawn|not implemented|abandoned|declined|obsolete"
+        "|won['’]?t (do|fix)|will not (do|fix)|verworfen|annulée?|abandonnée?|cancelad[ao]"
+    ),
 }
 _NOTHING = re.compile(
-    r"[\W_]*((none|nil|n/?a|no|not|keine|tbd)( further)?( actions?)?( is)?"
-    r"( required| needed| necessary| applicable)?)?[\W_]*",
+    r"[\W_]*((none|nil|n[/.]?a|no|not|keine|tb[abcd]|to be (determined|defined|decided|confirmed|advised))"
+    r"( further| additional)?( recommended| corrective)?( actions?| recommendations?)?( is| are)?( yet| currently)?"
+    r"( required| needed| necessary| applicable| recommended| planned| identified| taken)?"
+    r"( yet| at this time| at present| at the moment| for now| currently)?)?[\W_]*",
     re.IGNORECASE,
 )
 _REASON = re.compile(
@@ -31,7 +36,7 @@ _DAY_FORMATS = (
 
 def says_nothing(text: str) -> bool:
     """ "None", "n/a", a dash: neither an action nor a reason for having none."""
-    return len(text) < 60 and bool(_NOTHING.fullmatch(text))
+    return len(text) < 80 and bool(_NOTHING.fullmatch(text))
 
 
 def read_reason(text: str) -> str:

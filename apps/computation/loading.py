@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from django.db.models import Case, F, Min, When, Window
+from django.db.models import F
 from django.db.models.functions import Coalesce
 
 from apps.computation.engines.arrays import Bools, Floats, Ints
@@ -11,6 +11,7 @@ from apps.computation.engines.method import Pooled
 from apps.computation.engines.pooling import Panel, highest_severity, pool, pool_triangles
 from apps.computation.models import RankingSettings
 from apps.core.database import consistent_read
+from apps.core.wording import wording
 from apps.projects.builtin_scales import TERMS
 from apps.projects.models import Factor, Project, Seat
 from apps.projects.selectors import factors_of
@@ -53,14 +54,25 @@ def _after_agreement(later: dict[Cell, Challenge], line_ids: Ints, factors: list
     return challenged, highest
 
 
+def _same_effect(project: Project) -> Ints:
+    """For each line, the id of the first that words its failure mode and effect alike, in the same item."""
+    first: dict[tuple[int, str, str], int] = {}
+    rows = lines_of(project).values_list("id", "mode__item", "mode__name", "effect").iterator(5000)
+    ids = (
+        first.setdefault((item, wording(mode), wording(effect)), pk) if effect else pk
+        for pk, item, mode, effect in rows
+    )
+    return np.fromiter(ids, dtype=np.int64)
+
+
 def load(project_id: int) -> Inputs:
     with consistent_read():
         project = Project.objects.select_related("ranking_settings").get(pk=project_id)
         factors, seats = factors_of(project), counted_seats(project)
         cause = Coalesce(F("cause"), 0, output_field=Project._meta.pk)
-        first_alike = Window(Min("id"), partition_by=[F("mode"), F("effect"), Case(When(effect="", then="id"))])
-        lines = fetch_numbers(lines_of(project), "id", "mode", cause, first_alike)
-        line_ids, mode_ids, cause_ids, same_effect = np.ascontiguousarray(lines.T, dtype=np.int64)
+        lines = fetch_numbers(lines_of(project), "id", "mode", cause)
+        line_ids, mode_ids, cause_ids = np.ascontiguousarray(lines.T, dtype=np.int64)
+        same_effect = _same_effect(project)
         panel = Panel(*rating_arrays(seats, line_ids, factors))
         challenged, highest_since = _after_agreement(rated_since_agreed(project), line_ids, factors)
         links = list(project.links.values_list("source", "target", "strength"))

@@ -160,7 +160,7 @@ class History:
         return tuple(rounded(sum(values) / len(values)) for values in counting)
 
     def rated_since(self, done):
-        return bool(self.said(done.line).keys() - done.said_then.keys())
+        return any(key != "S" for row, (key, _) in self.said(done.line).items() if row not in done.said_then)
 
     def is_treated(self, line):
         if any(line in self.lines_of(action) for action in self.team.project.actions.filter(status="open")):

@@ -46,6 +46,16 @@ def test_a_severe_rating_under_a_lower_mean_is_flagged_until_a_value_is_agreed(t
     assert needs(team) == {"1": ["agreement"]}
 
 
+def test_the_panel_page_the_report_and_an_experts_copy_do_not_take_it_for_settled(team, line):
+    rate(team, line, (9, 2, 2), (8, 2, 2), (8, 2, 2))
+    assert "1 line needs an agreed value" in team.browser("manager").get(f"/projects/{team.id}/panel/").text
+    assert "yet to agree the severity of 1 line" in report(team)
+    assert "neither an action nor" not in report(team)
+    copy = Team(copy_project(source=team.expert, name="Copy", ratings=True).project_id, team.users)
+    (row,) = copy.api("expert").get("attention/").json()["results"]
+    assert (row["needs"], row["pooled"]) == (["rating"], {"S": None, "O": 2, "D": 2})
+
+
 def test_a_seat_that_is_left_out_flags_nothing(team, line):
     rate(team, line, (10, 2, 2), (7, 2, 2), (7, 2, 2))
     update_seat(actor=team.facilitator, seat_id=team.expert.seat.pk, weight=0)
@@ -108,7 +118,7 @@ def test_one_failure_mode_and_effect_with_two_severities_is_pointed_out(team):
     ids = bring(
         team,
         "1,Pump,Leaks,Coolant lost,Worn seal,None,9,2,3",
-        "2,Pump,Leaks,Coolant lost,Loose bolt,None,4,2,3",
+        "2,Pump,leaks,coolant  lost.,Loose bolt,None,4,2,3",
         "3,Pump,Leaks,A puddle,Overfilled,None,2,2,3",
         "4,Valve,Leaks,Coolant lost,Dirt,None,4,2,3",
     )

@@ -87,6 +87,28 @@ def test_an_imported_done_is_listed_until_the_line_is_rated_again_or_has_a_reaso
     assert complete(team)
 
 
+def test_a_rating_of_severity_alone_does_not_confirm_it(team):
+    line = bring(team, f"{FIRE},Change the seal,Done", more=ACTION_COLUMNS)["4"]
+    rate(team, line, (10,))
+    assert needs(team) == {"4": ["action"]}
+
+
+def test_one_answer_of_three_does_not_complete_the_analysis_while_the_round_is_open(team):
+    team.join("third-expert")
+    line, others = bring(team, FIRE)["4"], ("second-expert", "third-expert")
+    for name in ("expert", *others):
+        team.rate(name, {line: (10, 8, 8)})
+    team.close_rounds()
+    add_action(actor=team.facilitator, line_id=line, **DONE)
+    page = team.browser("manager").get(f"/projects/{team.id}/attention/").text
+    assert "1 line waits to be rated again" in page
+    team.rate("expert", {line: (7, 2, 2)})
+    for name in others:
+        assert needs(team) == {"4": ["panel"]}
+        team.rate(name, {line: (7, 2, 2)})
+    assert complete(team)
+
+
 def test_the_report_says_what_the_attention_list_does(team):
     line = bring(team, f"{FIRE},Change the seal,Done", more=ACTION_COLUMNS)["4"]
     baseline, finding = freeze(actor=team.facilitator, name="Review"), "A finished action does not settle 1 severe"

@@ -88,10 +88,31 @@ def test_words_that_cannot_be_read_are_kept_and_warned_of(team):
     assert exported(team)[0][1].items() >= {"due": "03/04/2031", "status": "With the supplier"}.items()
 
 
-@pytest.mark.parametrize("text", ["", "-", "None", "N/A", "none required.", "No action needed", "TBD"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "",
+        "-",
+        "None",
+        "N/A",
+        "none required.",
+        "No action needed",
+        "TBD",
+        "TBC",
+        "To be determined",
+        "No recommended action",
+        "None at this time",
+        "No further actions are planned",
+    ],
+)
 def test_a_placeholder_is_neither_action_nor_reason(text):
     assert cells.says_nothing(text)
     assert not cells.read_reason(text)
+
+
+@pytest.mark.parametrize("text", ["Abandoned", "Won't do", "won’t fix"])
+def test_an_action_that_was_given_up_is_cancelled(text):
+    assert cells.read_status(text) == "cancelled"
 
 
 @pytest.mark.parametrize("text", ["2031-03-14", "14.3.2031", "14/03/2031", "3/14/31", "14-Mar-31", "March 14, 2031"])

@@ -107,6 +107,13 @@ def test_the_projects_own_rule_catches_the_same_lines(team):
     assert (read(team, "attention/rule/")["severity"], needs(team)) == (7, {"1": ["action"]})
 
 
+def test_a_saved_rule_gains_action_priority_with_the_scale_that_has_it(team):
+    rated_line(team, "5", (4, 5, 5))
+    team.api("facilitator").patch("attention/rule/", {"blind_rerating": False})
+    use_builtin_scale(actor=team.facilitator, scale="10")
+    assert (read(team, "attention/rule/")["priority"], needs(team)) == ("H", {"1": ["action"]})
+
+
 def test_a_new_level_above_the_worst_lets_no_line_off(team):
     rated_line(team, "5", (5, 4, 4))
     change(team, "S", Scale((*FIVE.levels, Level(6, "Catastrophic"))))

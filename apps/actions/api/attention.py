@@ -60,7 +60,7 @@ class AttentionStatusSerializer(serializers.Serializer[Any]):
     count = serializers.IntegerField()
     counts = serializers.DictField(
         child=serializers.IntegerField(),
-        help_text="By need. A line may have several. `agreement` and `severity` are left out at 0.",
+        help_text="By need. A line may have several. `agreement`, `severity` and `panel` are left out at 0.",
     )
     revision = serializers.IntegerField(source="freshness.revision")
     stale = serializers.BooleanField(source="freshness.stale")

@@ -11,7 +11,7 @@ import numpy as np
 from django.db.models import Case, Q, QuerySet, When
 
 from apps.actions.models import AttentionRule, NoActionReason
-from apps.actions.selectors.doubts import Doubts
+from apps.actions.selectors.doubts import Doubts, awaiting_experts
 from apps.actions.selectors.rule import conditions, over_rule, over_rule_at_severity_of, rule_of
 from apps.actions.selectors.treatment import Treatment, treatment
 from apps.computation.engines.arrays import Bools, Ints
@@ -27,12 +27,13 @@ NEEDS = {
     "action": "No action or reason",
     "agreement": "A value to agree",
     "severity": "Two severities",
+    "panel": "Experts to answer",
     "rating": "Not fully rated",
     "effect": "No effect",
     "control": "No control",
 }
 # Most projects never have these, so they are counted only where some line does.
-DOUBTS = ("agreement", "severity")
+DOUBTS = ("agreement", "severity", "panel")
 
 
 @dataclass(frozen=True)
@@ -132,6 +133,7 @@ def attention(project: Project) -> Attention:
         rule, result = rule_of(project), stored_result(project.pk)
         lines = fetch_numbers(lines_of(project), "id", _flag(GAPS["effect"][1]), _flag(GAPS["control"][1]))
         line_ids, no_effect, no_control = lines.T.astype(np.int64)
+        awaited = awaiting_experts(project, line_ids)
         treated = treatment(project, result.line_ids, result.pooled)
     indices, doubts = positions(result.line_ids, line_ids), Doubts(project, result)
 
@@ -148,6 +150,7 @@ def attention(project: Project) -> Attention:
         "action": is_over & untreated,
         "agreement": of_worksheet(np.asarray(doubts.to_agree.any(axis=1))),
         "severity": would_be_over & ~is_over & untreated,
+        "panel": np.isin(line_ids, awaited),
         "rating": ~of_worksheet(result.pooled.rated),
         "effect": no_effect > 0,
         "control": no_control > 0,

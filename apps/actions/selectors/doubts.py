@@ -8,11 +8,34 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from django.db.models import Exists, OuterRef
 
 from apps.computation.engines.arrays import Bools, Ints, round_half_up
 from apps.computation.results import Result
+from apps.core.database import in_batches
 from apps.projects.models import Project
+from apps.ratings.models import Rating
+from apps.ratings.selectors import RoundMap, ratings_of
 from apps.worksheets.selectors import line_texts
+
+
+def awaiting_experts(project: Project, line_ids: Ints) -> list[int]:
+    """The lines in an open fresh round where one answer has set aside the rating of an expert yet to answer."""
+    rounds = RoundMap(project)
+    fresh = {found.pk for found in rounds.open if found.fresh}
+    if not fresh:
+        return []
+    cell = {name: OuterRef(name) for name in ("factor", "subject_id", "seat")}
+    set_aside = ratings_of(project).filter(
+        counts=False, value__isnull=False, seat__weight__gt=0, seat__user__isnull=False
+    )
+    unanswered = set_aside.exclude(Exists(Rating.objects.filter(round__gt=OuterRef("round"), **cell))).order_by()
+    being_rated = [line for line, round_id in rounds.open_subjects(line_ids.tolist()).items() if round_id in fresh]
+    return [
+        line
+        for batch in in_batches(being_rated)
+        for line in unanswered.filter(subject_id__in=batch).values_list("subject_id", flat=True).distinct()
+    ]
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import numpy as np
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
 from apps.actions.models import Action, Rerating, Status
+from apps.actions.selectors.actions import TARGETS, lines_under
 from apps.computation.engines.pooling import Panel, pool
 from apps.computation.loading import counted_seats
 from apps.core.database import in_batches
@@ -65,8 +66,12 @@ def rounds_rated_in(project: Project, line_ids: Iterable[int], since: int) -> di
 
 
 def finishings_of(project: Project) -> QuerySet[Any]:
-    """The `Rerating` rows whose line is still the action's, oldest first, each with whether it was `rated_since`."""
-    cells: dict[str, Any] = {"factor__in": factors_of(project), "subject_id": OuterRef("line"), "counts": True}
+    """The `Rerating` rows whose line is still the action's, oldest first, each with whether it was `rated_since`.
+
+    That takes a rating or an agreed value of occurrence or detection, which are what an action is meant to change.
+    """
+    changeable = [factor for factor in factors_of(project) if factor.key in TARGETS.values()]
+    cells: dict[str, Any] = {"factor__in": changeable, "subject_id": OuterRef("line"), "counts": True}
     rated = Rating.objects.filter(value__isnull=False, seat__weight__gt=0, rated_at__gt=OuterRef("since"), **cells)
     agreed = AgreedValue.objects.filter(recorded_at__gt=OuterRef("since"), **cells)
     still_on_it = Q(action__line=F("line")) | Q(action__cause=F("line__cause"))
@@ -78,6 +83,8 @@ def lines_to_send_back(action: Action) -> list[int]:
     """A finished action's lines that the panel was never asked about, or did not rate before the round closed."""
     if action.status != Status.DONE:
         return []
+    if not action.reratings.exists():
+        return list(lines_under(action).values_list("id", flat=True))
     rounds, rows = RoundMap(action.project), finishings_of(action.project).filter(action=action)
     last = {line: rest for line, *rest in rows.values_list("line", "round", "rated_since")}
     return [

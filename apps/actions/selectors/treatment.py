@@ -25,6 +25,8 @@ class Treatment:
     risen: Bools
     # By line id, a finished action that the panel has neither answered with new ratings nor is rating now.
     unconfirmed: dict[int, int]
+    # How many lines a finished action treats only while the panel is yet to rate them again.
+    waiting: int
 
 
 def _ids(rows: QuerySet[Any], field: str) -> Any:
@@ -37,9 +39,9 @@ def _lower(before: Values, outcome: Values | None) -> Values:
     return {key: value and min(value, after.get(key) or value) for key, value in before.items()}
 
 
-def _finished(project: Project) -> tuple[dict[int, Values], dict[int, int]]:
-    """By line: the highest ratings that its last finished action covers; and `Treatment.unconfirmed`."""
-    covered, unconfirmed, rounds = {}, {}, RoundMap(project)
+def _finished(project: Project) -> tuple[dict[int, Values], dict[int, int], int]:
+    """By line: the highest ratings that its last finished action covers. Then `unconfirmed` and `waiting`."""
+    covered, unconfirmed, waiting, rounds = {}, {}, {}, RoundMap(project)
     rows = finishings_of(project).filter(action__status=Status.DONE)
     for line, action, before, outcome, imported, rated_since in rows.values_list(
         "line", "action", "before", "outcome", "imported", "rated_since"
@@ -47,10 +49,11 @@ def _finished(project: Project) -> tuple[dict[int, Values], dict[int, int]]:
         # An action finished here has evidence, so it holds while the panel rates. A spreadsheet's "Done" has none.
         being_rated = not imported and (current := rounds.of(line)) and current.is_open
         if rated_since or being_rated:
-            covered[line] = _lower(before, outcome)
+            covered[line], waiting[line] = _lower(before, outcome), not rated_since
         else:
             unconfirmed[line] = action
-    return covered, {line: action for line, action in unconfirmed.items() if line not in covered}
+    unconfirmed = {line: action for line, action in unconfirmed.items() if line not in covered}
+    return covered, unconfirmed, sum(waiting.values())
 
 
 def _risen(line_ids: Ints, pooled: Pooled, covered: dict[int, Values]) -> Bools:
@@ -65,10 +68,10 @@ def treatment(project: Project, line_ids: Ints, pooled: Pooled) -> Treatment:
     pending = project.actions.filter(status__in=PENDING)
     treated = np.isin(line_ids, _ids(pending, "line")) | np.isin(pooled.causes, 2 * _ids(pending, "cause"))
     by_reason = dict(NoActionReason.objects.filter(line__project=project).values_list("line", "accepted"))
-    by_action, unconfirmed = _finished(project)
+    by_action, unconfirmed, waiting = _finished(project)
     was_treated = np.zeros_like(treated)
     for covered in (by_reason, by_action):
         has_one = np.isin(line_ids, list(covered))
         was_treated |= has_one
         treated |= has_one & ~_risen(line_ids, pooled, covered)
-    return Treatment(treated, was_treated & ~treated, unconfirmed)
+    return Treatment(treated, was_treated & ~treated, unconfirmed, waiting)

@@ -6,16 +6,17 @@ from typing import Any
 import numpy as np
 from django.db.models import F, QuerySet
 
-from apps.actions.models import NoActionReason, Rerating, RevisedRatings
+from apps.actions.models import NoActionReason, PriorityRule, Rerating, RevisedRatings
 from apps.actions.selectors.actions import TARGETS
-from apps.actions.selectors.rule import rule_of
+from apps.actions.selectors.rule import has_priorities, rule_of
 from apps.computation.engines.arrays import round_half_up
 from apps.computation.engines.ranking import severe_from
 from apps.core.errors import invalid
-from apps.history.services import Change, record
+from apps.history.services import Change, differences, record
 from apps.projects.conversion import Conversion
 from apps.projects.models import Factor, Member
 from apps.projects.scales import Scale
+from apps.projects.selectors import factors_of
 
 
 def _convert_json(rows: QuerySet[Any], fields: list[str], key: str, convert: Conversion) -> None:
@@ -45,13 +46,18 @@ def keep_the_rule(actor: Member, factor: Factor, scale: Scale, convert: Conversi
     is_rated = factor.ratings.exists() or factor.agreed_values.exists()
     if is_rated and convert and rule.score is not None and scale.highest < factor.scale.highest:
         raise invalid("levels", "The attention rule has a score that is meant for the longer scale. Remove it first.")
+    before = {"priority": rule.priority, "severity": rule.severity}
     was = rule.severity
     if factor.key == "S" and convert and was is not None:
         # Severity is rounded before it is held against the rule, so 4.5 is the lowest value that reaches 5.
         lowest_over = max(min(was, ceil(was) - 0.5), factor.scale.lowest)
         rule.severity = float(np.clip(round_half_up(np.array(convert(lowest_over))), scale.lowest, scale.highest))
     if rule.pk:
-        must_save = rule.severity != was
+        scales = [scale if other == factor else other.scale for other in factors_of(actor.project)[:3]]
+        if not has_priorities(actor.project) and all((one.lowest, one.highest) == (1, 10) for one in scales):
+            # The rule could not have this condition until now, so nobody chose to do without it.
+            rule.priority = rule.priority or PriorityRule.HIGH
+        must_save = (rule.priority, rule.severity) != tuple(before.values())
     else:
         # An unsaved rule follows the scales. It is saved where that would let a rated line off.
         loses_priority = bool(rule.priority) and factor.is_standard and (scale.lowest, scale.highest) != (1, 10)
@@ -60,6 +66,6 @@ def keep_the_rule(actor: Member, factor: Factor, scale: Scale, convert: Conversi
     if must_save:
         rule.version += 1
         rule.save()
-        before, after = {"severity": was}, {"severity": rule.severity}
+        before, after = differences(before, {"priority": rule.priority, "severity": rule.severity})
         reason = f"Kept as it was meant when the scale of {factor.name} changed."
         record(actor, Change("attention_rule.changed", rule.pk, str(rule), before, after, reason))

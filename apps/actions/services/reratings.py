@@ -79,5 +79,6 @@ def rerate(*, actor: Member, action_id: int) -> Action:
         if not (line_ids := lines_to_send_back(action)):
             raise invalid("status", f"The lines of {action} are with the panel, or rated again. Open another round.")
         record(actor, Change("action.sent_back", action.pk, str(action), line_id=action.line_id))
-        send_back(actor, action, line_ids, imported=action.reratings.latest("id").imported)
+        last = action.reratings.last()
+        send_back(actor, action, line_ids, imported=not last or last.imported)
     return action

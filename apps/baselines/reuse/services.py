@@ -14,6 +14,7 @@ from django.utils import timezone
 
 from apps.baselines.content import Content, Node, Seat, SeatRatings
 from apps.baselines.selectors import content_for
+from apps.computation.engines.arrays import Bools
 from apps.computation.models import RankingSettings
 from apps.core.database import bulk_insert
 from apps.history.services import Change, record
@@ -56,13 +57,25 @@ def _copy_worksheet(actor: Member, content: Content) -> list[int]:
     return ids
 
 
+def _in_doubt(content: Content) -> Bools:
+    """(lines, factors): the pooled values that the team has yet to agree. Copied alone, they would look settled."""
+    assert content.results
+    cells = np.zeros(content.results.pooled.values.shape, dtype=bool)
+    cells[:, 0] = content.results.ranking("rpn").severity_disputed
+    for agreed in content.agreed:
+        cells[agreed.line, agreed.factor] |= agreed.challenged
+    return cells
+
+
 def _panel(content: Content, *, by_seat: bool) -> list[tuple[Seat, SeatRatings]]:
     if by_seat:
         return [(seat, content.ratings[index]) for index, seat in enumerate(content.seats)]
     assert content.results
     pooled = content.results.pooled
     # A weighted mean can land a rounding error off the scale.
-    return [(Seat(0, POOLED_SEAT, 1, None), SeatRatings(np.clip(pooled.values, *pooled.bounds.T)))]
+    values = np.clip(pooled.values, *pooled.bounds.T)
+    values[_in_doubt(content)] = np.nan
+    return [(Seat(0, POOLED_SEAT, 1, None), SeatRatings(values))]
 
 
 def _copy_ratings(
@@ -84,6 +97,8 @@ def _copy_ratings(
 
     names = ("round", "seat", "factor", "subject_id", "counts", "rated_at", "value", "low", "high", "comment")
     bulk_insert(Rating, names, rows())
+    in_doubt = _in_doubt(content)
+    agreed = [a for a in content.agreed if by_seat or not in_doubt[a.line, a.factor]]
     shared = {"round": first, "recorded_by": actor.user}
     AgreedValue.objects.bulk_create(
         AgreedValue(
@@ -92,12 +107,12 @@ def _copy_ratings(
             value=a.value,
             reason=a.reason,
             # One that later ratings contradict stays older than the ratings, so that the copy asks about it too.
-            recorded_at=now - timedelta(seconds=1) if a.challenged else now,
+            recorded_at=now - timedelta(seconds=1) if in_doubt[a.line, a.factor] else now,
             **shared,
         )
-        for a in content.agreed
+        for a in agreed
     )
-    return {"ratings": "Each seat's" if by_seat else "The pooled values", "agreed_values": len(content.agreed)}
+    return {"ratings": "Each seat's" if by_seat else "The pooled values", "agreed_values": len(agreed)}
 
 
 def copy_project(*, source: Member, name: str, description: str | None = None, ratings: bool = False) -> Member:

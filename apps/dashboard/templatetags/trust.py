@@ -7,6 +7,7 @@ from django import template
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 
+from apps.actions.selectors.doubts import Doubts
 from apps.computation.analysis.confidence import about_confidence, confidence_rows
 from apps.computation.analysis.disputes import open_disputes
 from apps.computation.analysis.fuzzy import line_inference
@@ -15,6 +16,7 @@ from apps.computation.analysis.sensitivity import holding_range, rank_span
 from apps.computation.analysis.stored import Row, analysis
 from apps.computation.engines.ranking import Ranking
 from apps.computation.engines.registry import METHODS
+from apps.computation.results import stored_result
 from apps.computation.selectors import Present
 from apps.core.figures import percent
 from apps.projects.models import Member
@@ -99,6 +101,7 @@ def panel_trust(member: Member, page_number: str | None) -> dict[str, Any]:
         "at_the_top": len(disputes.could_change_top.cells),
         "lines_to_reopen": len(closed.line_ids),
         "top_lines_to_reopen": len(closed.could_change_top.line_ids),
+        "to_agree": int(Doubts(member.project, stored_result(member.project_id)).to_agree.any(axis=1).sum()),
         "rounds": rounds,
         "compared": any(entry["spread_after"] is not None for entry in rounds),
     }

@@ -5,6 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
+from apps.core.wording import wording as wording
 from apps.exchange.reading import vocabulary
 
 FACTORS = ("S", "O", "D")
@@ -22,11 +23,6 @@ def fold(text: str) -> str:
         bare = (sign for sign in unicodedata.normalize("NFKD", text) if not unicodedata.combining(sign))
         text = unicodedata.normalize("NFC", "".join(bare))
     return " ".join(text.casefold().split())
-
-
-def wording(text: str) -> str:
-    """What two people's typing of one text has in common. Accents count, since they can change the meaning."""
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".。")
 
 
 def listed(phrases: str) -> list[str]:

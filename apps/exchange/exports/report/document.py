@@ -32,17 +32,23 @@ def _findings(content: Content, ranking: Ranking, caution: str) -> list[str]:
     if len(ranking.order):
         first, tied = content.lines.texts(int(ranking.order[0])), int((ranking.ranks == 1).sum()) - 1
         cause = f" ({clip(first['cause'], 120)})" if first["cause"] else ""
+        highest = "the most influential cause is that of" if ranking.method.by_cause else "the highest risk is"
         found.append(
-            f"By {provenance.method_text(ranking)}, the highest risk is line {first['ref']}: "
+            f"By {provenance.method_text(ranking)}, {highest} line {first['ref']}: "
             f"{clip(first['failure_mode'], 120)}{cause}." + (f" It ties with {counted(tied, 'other')}." if tied else "")
         )
     found += risks.notes(content, ranking)
     found += firmness.findings(content, ranking)
-    for noun, lines in (("high-priority line", risks.high_priority(ranking)), ("severe line", ranking.severe)):
+    if disputed := int(ranking.severity_disputed.sum()):
+        found.append(
+            f"The team has yet to agree the severity of {counted(disputed, 'line')} that an expert rates severe."
+        )
+    severe = ranking.severe & ~ranking.severity_disputed
+    for noun, lines in (("high-priority line", risks.high_priority(ranking)), ("severe line", severe)):
         if bare := sum(pk not in handled for pk in content.lines.ids[lines].tolist()):
             have = "has" if bare == 1 else "have"
             found.append(f"{counted(bare, noun)} {have} neither an action nor a recorded reason for none.")
-    serious = content.lines.ids[risks.high_priority(ranking) | ranking.severe].tolist()
+    serious = content.lines.ids[risks.high_priority(ranking) | severe].tolist()
     if unsettled := sum(handled.get(pk) == risks.UNSETTLED for pk in serious):
         found.append(
             f"A finished action does not settle {counted(unsettled, 'severe or high-priority line')}, marked "
