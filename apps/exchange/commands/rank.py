@@ -89,7 +89,8 @@ def _explain(reading: Reading) -> None:
 def _entry(reading: Reading, ranking: Ranking, line: int) -> dict[str, Any]:
     record = reading.records[line]
     texts = {role: record.text(role) for role in ("failure_mode", "effect", "cause")}
-    return {"ref": record.ref, "item": join_path(record.item), **texts, **ranking.figures(line)}
+    figures = ranking.figures(line) | {"challenged": list(record.challenged)}
+    return {"ref": record.ref, "item": join_path(record.item), **texts, **figures}
 
 
 def _write(reading: Reading, ranking: Ranking, form: str) -> None:
@@ -108,12 +109,14 @@ def _write(reading: Reading, ranking: Ranking, form: str) -> None:
         sys.stdout.write(to_csv([*names, *keys], rows))
     else:
         print(method.title + (f" at α = {exact(ranking.alpha)}" if method.has_alpha else ""), end="\n\n")
-        header = ["Rank", "Ref", "Failure mode", "Cause", *keys, "Score", "RPN", "AP", ""]
+        header = ["Rank", "Ref", "Failure mode", "Cause", *keys, "Score", "RPN", "AP", "", ""]
         places = places_apart((entry["score"] for entry in results), method.places)
         print(to_table(header, [_table_row(entry, places) for entry in results + unrated], digits=15))
 
 
 def _table_row(entry: dict[str, Any], places: int) -> list[Any]:
+    severe = "severe by one rating" if entry["severity_disputed"] else "severe" if entry["severe"] else ""
+    challenged = f"agreed {', '.join(entry['challenged'])} contradicted" if entry["challenged"] else ""
     return [
         entry["rank"] or "unrated",
         *(entry[name] for name in ("ref", "failure_mode", "cause")),
@@ -121,5 +124,6 @@ def _table_row(entry: dict[str, Any], places: int) -> list[Any]:
         entry["score"] and rounded(entry["score"], places),
         entry["rpn"],
         entry["action_priority"],
-        "severe by one rating" if entry["severity_disputed"] else "severe" if entry["severe"] else "",
+        severe,
+        challenged,
     ]

@@ -3,11 +3,13 @@
 import json
 from collections.abc import Sequence
 
+import numpy as np
+
 from apps.baselines.content import Content, Node
-from apps.exchange.exports.columns import has_whole_panel
+from apps.exchange.exports.columns import has_whole_panel, shown_ranking
 from apps.exchange.exports.table import Table
 from apps.exchange.reading.declaration import Declaration
-from apps.exchange.reading.results import Factor
+from apps.exchange.reading.results import CHALLENGED, SEVERE, Doubt, Factor
 
 _CELL_CHARACTERS = 32_767
 
@@ -29,8 +31,20 @@ def declare_project(content: Content, tables: Sequence[Table]) -> Declaration:
         declaration.settings["fuzzy_system"] = system
     if has_whole_panel(content):
         declaration.seats = {seat.name: seat.weight for seat in content.seats}
-    declaration.links = _links(content)
+    declaration.links, declaration.doubts = _links(content), _doubts(content)
     return declaration
+
+
+def _doubts(content: Content) -> list[Doubt]:
+    """A file does not say which ratings came after an agreed value, and may hold no seat's ratings at all."""
+    (ranking, _), refs, factors = shown_ranking(content), content.lines.columns["ref"], content.factors
+    doubts = [Doubt(CHALLENGED, refs[a.line], factors[a.factor].key, a.value) for a in content.agreed if a.challenged]
+    severe = set(np.flatnonzero(ranking.severity_disputed).tolist())
+    if has_whole_panel(content):
+        # Where no severity is agreed, the seats' ratings show it.
+        severe &= {agreed.line for agreed in content.agreed if agreed.factor == 0}
+    values = ranking.pooled.values
+    return doubts + [Doubt(SEVERE, refs[line], factors[0].key, float(values[line, 0])) for line in sorted(severe)]
 
 
 def _links(content: Content) -> list[tuple[str, ...]]:

@@ -1,6 +1,7 @@
 """The sheets behind the form: the ranking, each seat's ratings, the agreed values and the scales."""
 
 import re
+from collections import defaultdict
 
 import numpy as np
 
@@ -14,10 +15,16 @@ _LONGEST_NAME = 31
 
 def ranking_sheet(content: Content) -> Table:
     ranking, caution = columns.shown_ranking(content)
+    challenged = defaultdict(list)
+    for agreed in content.agreed:
+        if agreed.challenged:
+            challenged[agreed.line].append(content.factors[agreed.factor].key)
 
     def flags(line: int) -> Cell:
         severe = "Severe by one rating" if ranking.severity_disputed[line] else "Severe"
         words = [severe] if ranking.severe[line] else []
+        if line in challenged:
+            words.append(f"Agreed {', '.join(challenged[line])} contradicted")
         if not ranking.ranks[line]:
             words.append(f"Lacks {', '.join(ranking.figures(line)['missing'])}")
         return Marked(". ".join(words), "danger" if ranking.severe[line] else "warning") if words else None

@@ -11,9 +11,12 @@ from apps.core import limits
 from apps.core.figures import exact
 from apps.exchange.reading.labels import FACTORS, wording
 from apps.exchange.reading.pooling import panel_of
-from apps.exchange.reading.results import Reading, rows_named, some
+from apps.exchange.reading.results import CHALLENGED, SEVERE, Reading, rows_named, some
 from apps.exchange.reading.rows import PADDING
 from apps.projects import builtin_scales
+
+# Values this close are one value, of which a spreadsheet has kept a single decimal.
+_SAME_VALUE = 0.051
 
 
 def give_refs(reading: Reading) -> None:
@@ -79,6 +82,7 @@ def check_lines(reading: Reading) -> None:
     if not reading.problems:
         values = pool(panel_of(reading))
         _adopt_edited_means(reading, values)
+        _apply_doubts(reading, values)
         _check_rpn(reading, values)
         _check_severities(reading, values[:, 0])
         # Without any column of ratings, another warning has said so already.
@@ -96,13 +100,42 @@ def _adopt_edited_means(reading: Reading, values: Floats) -> None:
     for line, record in enumerate(reading.records if reading.having("pooled") else []):
         for key, place in places.items():
             stated = record.values.pop(("pooled", key), None)
-            if stated is not None and stated != rounded[line, place] and not abs(stated - values[line, place]) < 0.051:
+            if stated is None or stated == rounded[line, place]:
+                continue
+            if not abs(stated - values[line, place]) < _SAME_VALUE:
                 record.values["agreed", key] = values[line, place] = stated
                 edited.append(record.row)
     if edited:
         reading.warnings.append(
             f"In {rows_named(edited)}, the panel's value is not the mean of the experts' ratings. "
             "It is taken as a value that the team agreed."
+        )
+
+
+def _apply_doubts(reading: Reading, values: Floats) -> None:
+    """Marks the lines that still have a value which the export declares to be in doubt, and warns of them."""
+    if not reading.doubts:
+        return
+    lines = {record.ref: line for line, record in enumerate(reading.records) if record.own_ref}
+    places = {factor.key: place for place, factor in enumerate(reading.factors)}
+    for kind, ref, key, value in reading.doubts:
+        if ref in lines and key in places and abs(values[lines[ref], places[key]] - value) < _SAME_VALUE:
+            record = reading.records[lines[ref]]
+            record.challenged += (key,) if kind == CHALLENGED else ()
+            record.severe_by_one |= kind == SEVERE
+    if lost := dict.fromkeys(f"“{doubt.ref[:40]}”" for doubt in reading.doubts if doubt.ref not in lines):
+        reading.warnings.append(
+            f"When this file was exported, a value was in doubt on line {some(lost)}. No row has that reference now."
+        )
+    if challenged := [f"row {r.row + 1} ({', '.join(r.challenged)})" for r in reading.records if r.challenged]:
+        reading.warnings.append(
+            f"When this file was exported, later ratings contradicted the agreed values in {some(challenged)}. "
+            "Those values are still used, so the risk may be misstated until the team agrees them again."
+        )
+    if severe := [record.row for record in reading.records if record.severe_by_one]:
+        reading.warnings.append(
+            f"When this file was exported, one rating of S was severe in {rows_named(severe)}, "
+            "though the panel's value is not. The team had not settled it."
         )
 
 

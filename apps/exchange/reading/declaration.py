@@ -8,6 +8,7 @@ They fill a sheet of their own, or follow the table in a text file. After the ma
     seat    | name   | weight
     column  | sheet  | heading | role | factor, or a kept column's name | seat
     link    | what the link needs, as text
+    doubt   | kind   | reference | factor | the value in doubt
 """
 
 from collections import defaultdict
@@ -19,7 +20,7 @@ from django.core.exceptions import ValidationError
 from apps.core import limits
 from apps.core.figures import exact
 from apps.core.tables import Cell, Sheet, parse_number, text_of
-from apps.exchange.reading.results import Factor
+from apps.exchange.reading.results import Doubt, Factor
 from apps.exchange.reading.roles import FACTOR_ROLES, ROLES, Role
 from apps.projects.scales import Level, Scale
 
@@ -35,6 +36,7 @@ class Declaration:
     # Each sheet's headings and their roles, left to right. The first sheet has the lines; others add ratings by Ref.
     columns: dict[str, list[tuple[str, Role]]] = field(default_factory=dict)
     links: list[tuple[str, ...]] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
 
     def to_rows(self) -> list[list[str | float]]:
         rows: list[list[str | float]] = [[MARK, VERSION]]
@@ -48,7 +50,8 @@ class Declaration:
         rows += [["seat", name, weight] for name, weight in self.seats.items()]
         for sheet, columns in self.columns.items():
             rows += [["column", sheet, heading, role.kind, role.name, role.seat] for heading, role in columns]
-        return rows + [["link", *link] for link in self.links]
+        rows += [["link", *link] for link in self.links]
+        return rows + [["doubt", *doubt] for doubt in self.doubts]
 
 
 def take_declaration(sheets: list[Sheet]) -> Declaration | None:
@@ -96,6 +99,8 @@ def _read(rows: list[list[Cell]], sheet: str, first: int) -> Declaration:
                 found.columns.setdefault(key, []).append((texts[0], Role(*texts[1:4])))
             elif kind == "link":
                 found.links.append((key, *texts[:6]))
+            elif kind == "doubt":
+                found.doubts.append(Doubt(key, texts[0], texts[1], _number(cells[4])))
         except ValueError as error:
             raise ValidationError(f"Row {number} of “{sheet}”: {error}") from None
     for key, name in names.items():

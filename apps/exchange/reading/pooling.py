@@ -55,6 +55,8 @@ def pooled_of(reading: Reading) -> Pooled:
         causes.append(2 * cause_ids.setdefault(cause, len(cause_ids)) if cause else -2 * (line + 1))
         modes.append(2 * mode_ids.setdefault((record.item, record.text("failure_mode")), len(mode_ids)) + 1)
     links = _links(reading, {"cause": causes, "mode": modes})
+    # An export says that a rating is severe, and not which it is. The top of the scale stands in for it.
+    declared_severe = np.where([record.severe_by_one for record in reading.records], scales[0].highest, np.nan)
     return Pooled(
         factors=tuple(factor.key for factor in reading.factors),
         bounds=np.array([(scale.lowest, scale.highest) for scale in scales]),
@@ -64,5 +66,5 @@ def pooled_of(reading: Reading) -> Pooled:
         modes=np.array(modes, dtype=np.int64),
         links=np.array(list(links), dtype=np.int64).reshape(-1, 2),
         link_triangles=np.array(list(links.values()), dtype=float).reshape(-1, 3),
-        highest_severity=highest_severity(panel),
+        highest_severity=np.fmax(highest_severity(panel), declared_severe),
     )

@@ -38,7 +38,7 @@ def read_worksheet(data: bytes, name: str, choices: Choices) -> Reading:
         weights = {name: declaration.seats.get(name, weight) for name, weight in reading.seats.items()}
         reading.seats = {**declaration.seats, **weights}
         reading.settings, reading.links = declaration.settings, declaration.links
-        reading.declared_factors = declaration.factors
+        reading.declared_factors, reading.doubts = declaration.factors, declaration.doubts
     reading.encoding = sheets[0].encoding
     if reading.columns and not (reading.records or reading.problems):
         reading.refuse(f"“{reading.sheet}” has a header in row {reading.header[1] + 1}, but no lines under it.")

@@ -12,6 +12,8 @@ from apps.exchange.reading.roles import Column, Role
 from apps.projects.scales import Scale
 
 MOST_PROBLEMS = 1_000
+# The kinds of `Doubt`: later ratings contradict an agreed value; one rating of S is severe, though the panel's is not.
+CHALLENGED, SEVERE = "challenged", "severe"
 
 
 @dataclass(frozen=True)
@@ -65,11 +67,24 @@ class Record:
     # By role and factor: "agreed", "pooled" and "revised".
     values: dict[tuple[str, str], float] = field(default_factory=dict)
     rpn: float | None = None
+    # From an export's doubts: the factors whose agreed value is contradicted, and whether one rating is severe.
+    challenged: tuple[str, ...] = ()
+    severe_by_one: bool = False
     # Further actions, from the rows below, each with its texts by role and its revised ratings by factor.
     more_actions: list[tuple[dict[str, str], dict[str, float]]] = field(default_factory=list)
 
     def text(self, role: str) -> str:
         return self.texts.get(role, "")
+
+
+class Doubt(NamedTuple):
+    """What an export says against one of the panel's values, since its ratings alone do not show it."""
+
+    kind: str  # CHALLENGED or SEVERE
+    ref: str
+    factor: str
+    # The value in doubt. Once the file has another in its place, the doubt no longer applies.
+    value: float
 
 
 class Problem(NamedTuple):
@@ -101,6 +116,7 @@ class Reading:
     # What a file of our own says of its project: "method", "alpha", "purpose" and so on.
     settings: dict[str, str] = field(default_factory=dict)
     links: list[tuple[str, ...]] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
     # The rows that have something in a column of each factor, good or bad.
     rated_rows: int = 0
     # Of a text file.
