@@ -1,4 +1,4 @@
-"""Fuzzy OWGA-DEMATEL's two surprises are explained wherever its ranks are shown."""
+"""Fuzzy OWGA-DEMATEL's surprises are explained wherever its ranks are shown."""
 
 from dataclasses import replace
 
@@ -67,8 +67,23 @@ def test_whoever_draws_or_changes_the_link_is_told(team, lines):
     assert api.put(route, {"strength": "High"}, format="json").json()["warnings"][0] == LOWERED
     assert "warnings" not in team.api("expert").get(route).json()
 
-    ends = {"source": {"kind": "cause", "id": lines[2].cause_id}, "target": {"kind": "mode", "id": lines[1].mode_id}}
+    api.delete(route)
+    ends = {"source": {"kind": "cause", "id": lines[0].cause_id}, "target": {"kind": "mode", "id": lines[1].mode_id}}
     assert api.post("links/", ends | {"strength": "Low"}, format="json").json()["warnings"] == []
+
+
+def test_one_link_lifts_a_trivial_cause_to_the_top_and_every_view_says_so(team, lines):
+    raised = "The cause “Cause 3” has rank 1 of 3, but would have rank 3 without the links out of it"
+    api, browser = team.api("facilitator"), team.browser("manager")
+    ends = {"source": {"kind": "cause", "id": lines[2].cause_id}, "target": {"kind": "mode", "id": lines[0].mode_id}}
+    assert api.post("links/", ends | {"strength": "Very high"}, format="json").json()["warnings"][0].startswith(raised)
+    assert api.get("ranking/").json()["cause_notes"]["raised_causes"] == [
+        {"id": lines[2].cause_id, "name": "Cause 3", "rank": 1, "rank_without_links": 3}
+    ]
+    paths = ("ranking/", "causes/", f"lines/{lines[2].pk}/")
+    texts = [browser.get(f"/projects/{team.id}/{path}").text for path in paths]
+    assert all(raised in text for text in (*texts, pdf_text(fetch(team.manager, REPORT))))
+    assert "Rank 3 without the links out of it" in texts[1]
 
 
 def test_the_command_says_it_of_an_export(team, lines, tmp_path, capsys):
@@ -109,6 +124,21 @@ def test_the_rank_without_links_is_the_one_that_removing_them_gives(seed, operat
     found = notes_of(ranking, operator)
     assert expected
     assert {cause.node: (cause.rank, cause.rank_without_links) for cause in found.lowered_causes} == expected
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_every_cause_that_links_out_of_it_or_its_modes_raise_is_named(seed):
+    pooled, expected = linked_worksheet(seed), {}
+    ranking = rank_lines(pooled, METHOD, 0.8, Options())
+    for line in ranking.order:
+        cause = pooled.causes[line]
+        own = {cause, *pooled.modes[pooled.rated & (pooled.causes == cause)]}
+        kept = [source not in own for source, _ in pooled.links]
+        without = replace(pooled, links=pooled.links[kept], link_triangles=pooled.link_triangles[kept])
+        if (rank := rank_lines(without, METHOD, 0.8, Options()).ranks[line]) > ranking.ranks[line]:
+            expected[cause] = (ranking.ranks[line], rank)
+    assert expected
+    assert {cause.node: (cause.rank, cause.rank_without_links) for cause in notes_of(ranking).raised_causes} == expected
 
 
 def test_causes_that_are_not_checked_are_counted(monkeypatch):

@@ -31,13 +31,12 @@ def refuse_a_singular_loop(link: Link, **signal: Any) -> None:
 
 
 @receiver(explain_link)
-def say_if_the_target_is_lowered(link: Link, **signal: Any) -> list[str]:
+def say_if_causes_are_moved(link: Link, **signal: Any) -> list[str]:
     """The stored result does not have the link yet, so this ranks the causes itself."""
-    if link.target % 2:  # A failure mode, which has no rank.
-        return []
     inputs = load(link.project_id)
     pooled, settings = inputs.pooled, inputs.settings
-    lines = np.flatnonzero(pooled.rated & (pooled.causes == link.target))
+    at_its_ends = np.isin(pooled.causes, [link.source, link.target]) | (pooled.modes == link.source)
+    lines = np.flatnonzero(pooled.rated & at_its_ends)
     if not len(lines) or METHOD.obstacle(pooled):
         return []
 
@@ -48,5 +47,5 @@ def say_if_the_target_is_lowered(link: Link, **signal: Any) -> list[str]:
 
     ranking = rank_lines(pooled, METHOD, settings.alpha, settings.options)
     scales = {factor.key: factor.scale for factor in inputs.factors}
-    notes = cause_notes(ranking, settings.operator, scales, texts, line=int(lines[0]))
+    notes = cause_notes(ranking, settings.operator, scales, texts, line=lines)
     return notes.sentences if notes.link_sentences else []

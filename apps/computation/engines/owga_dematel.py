@@ -1,7 +1,7 @@
 """Fuzzy OWGA-DEMATEL (Lin and Jia): causes ranked by how much risk they pass on."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -105,9 +105,10 @@ class _Network:
 
 
 class LinkEffects:
-    """What the links into a cause do to its rank. For a worksheet of rated lines, at least one."""
+    """What the links into and out of a cause do to its rank. For a worksheet of rated lines, at least one."""
 
     def __init__(self, pooled: Pooled, alpha: float, operator: str) -> None:
+        self._pooled, self._alpha, self._operator = pooled, alpha, operator
         self._network = _Network(pooled)
         self._z = next(self._network.direct(np.array([alpha]), operator))
         self._causes, self._cause_of_line = np.unique(self._network.causes, return_inverse=True)
@@ -134,6 +135,17 @@ class LinkEffects:
         if dematel.singular_loop(graph, z[0, 2]).size:
             return None
         return int(self._ranks(next(self._network.solve(z)))[line])
+
+    def rank_without_links_out(self, line: int) -> int | None:
+        """As `rank_without_links`, if no link led out of the cause or out of one of its lines' failure modes."""
+        pooled, cause = self._pooled, self._pooled.causes[line]
+        kept = ~np.isin(pooled.links[:, 0], [cause, *pooled.modes[pooled.causes == cause]])
+        # A link may share its edge with a line, so the graph is built again.
+        without = replace(pooled, links=pooled.links[kept], link_triangles=pooled.link_triangles[kept])
+        try:
+            return int(LinkEffects(without, self._alpha, self._operator).ranks[line])
+        except SingularLoop:
+            return None
 
 
 def influence(pooled: Pooled, alpha: float, operator: str) -> Influence:

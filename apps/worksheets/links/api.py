@@ -35,7 +35,9 @@ class LinkSerializer(LinkStrengthSerializer):
 
 class SavedLinkSerializer(LinkSerializer):
     warnings = serializers.ListField(
-        child=serializers.CharField(), read_only=True, help_text="Says so if links lower the rank of its target."
+        child=serializers.CharField(),
+        read_only=True,
+        help_text="Says so if links lower its target or raise its source.",
     )
 
 

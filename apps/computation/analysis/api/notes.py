@@ -32,11 +32,22 @@ class LoweredCauseSerializer(serializers.Serializer[Any]):
     rank_without_links = serializers.IntegerField(help_text="Without the links into it. All other links stay.")
 
 
+class RaisedCauseSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField(allow_null=True, help_text="Null for a line that states no cause.")
+    name = serializers.CharField()
+    rank = serializers.IntegerField()
+    rank_without_links = serializers.IntegerField(
+        help_text="Without the links out of it and its failure modes. All other links stay."
+    )
+
+
 class CauseNotesSerializer(serializers.Serializer[Any]):
     lowered_causes = LoweredCauseSerializer(many=True, help_text="Those that the links into them put lower.")
     unchecked_count = serializers.IntegerField(
         help_text="Causes with a link into them that were not checked. `working/?line=ID` checks one line's cause."
     )
+    raised_causes = RaisedCauseSerializer(many=True, help_text="Those that the links out of them put higher.")
+    unchecked_source_count = serializers.IntegerField(help_text="Causes with a link out of them that were not checked.")
     merged_levels = serializers.DictField(
         child=serializers.ListField(child=serializers.ListField(child=serializers.FloatField())),
         help_text="By factor, the groups of levels that share a triangle and so count alike.",

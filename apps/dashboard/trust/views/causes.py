@@ -27,11 +27,19 @@ def _page_of(ranked: Causes, number: str | None) -> dict[str, Any]:
     notes = notes_on_causes(source, ranking, ranked.operator)
     assert notes
     lowered = {cause.node: cause.rank_without_links for cause in notes.lowered_causes}
+    raised = {cause.node: cause.rank_without_links for cause in notes.raised_causes}
     return {
         "left_out": left_out_of(source, ranking),
         "left_out_url": reverse("ranking", args=[source.project.pk], query=asked | {"show": "left-out"}),
         "cause_notes": notes,
-        "rows": [row | {"rank_without_links": lowered.get(row["end"].node)} for row in page],
+        "rows": [
+            row
+            | {
+                "rank_without_links": lowered.get(row["end"].node),
+                "rank_without_links_out": raised.get(row["end"].node),
+            }
+            for row in page
+        ],
         "page": page,
         "drawing": drawing,
         "scatter": charts.prominence_and_relation(list(page), modes),
