@@ -86,7 +86,7 @@ def _inward(held: dict[str, Any], alpha: float) -> tuple[float, float]:
     return ends if ends[0] < ends[1] else (rounded(low, (low + alpha) / 2), rounded(high, (high + alpha) / 2))
 
 
-def _past(end: dict[str, Any], goal: int, held: dict[str, Any]) -> str:
+def _past(end: dict[str, Any], goal: int, held: dict[str, Any], places: int) -> str:
     """What happens at or past one end of the range, on the way to α = `goal`. Its α is rounded outward."""
     if end.get("tying_count"):
         return f"At exactly {goal}, {_lines(end, 'tying', 'ties', 'tie')} for a place in it."
@@ -94,7 +94,7 @@ def _past(end: dict[str, Any], goal: int, held: dict[str, Any]) -> str:
     if not any(moves):
         return ""
     if held["exact"]:
-        where = f"{'Above' if goal else 'Below'} {exact(towards(end['alpha'], (end['alpha'] + goal) / 2, 3))}"
+        where = f"{'Above' if goal else 'Below'} {exact(towards(end['alpha'], (end['alpha'] + goal) / 2, places))}"
     else:
         # The sweep knows its next step, and nothing of the α on the way there.
         where = f"At {exact(towards(end['alpha'], goal, 2, strictly=True))}"
@@ -110,13 +110,17 @@ def holding_sentences(held: dict[str, Any], ranking: Ranking) -> list[str]:
         return [f"Every rated {noun} is in the top {k}, whatever α."]
     if low == high and held["exact"]:
         return [f"{top} hold{s} only at α = {exact(low)}, where lines tie."]
+    places = 2
     if low == high:
         first = f"{top} hold{s} at α = {exact(low)}, but not a step of 0.01 away."
     elif (low, high) == (0, 1):
         first = f"{top} stay{s} the same for every α from 0 to 1."
     else:
-        first = f"{top} stay{s} the same for α from {' to '.join(map(exact, _inward(held, ranking.alpha)))}."
-    return [first, *filter(None, (_past(held["low"], 0, held), _past(held["high"], 1, held)))]
+        ends = [exact(end) for end in _inward(held, ranking.alpha)]
+        # The next sentences take as many places as this one.
+        places = max(places, *(len(end.partition(".")[2]) for end in ends))
+        first = f"{top} stay{s} the same for α from {' to '.join(ends)}."
+    return [first, *filter(None, (_past(held["low"], 0, held, places), _past(held["high"], 1, held, places)))]
 
 
 def rank_span(source: Present, ranking: Ranking, line: int, operator: str | None = None) -> tuple[int, int] | None:

@@ -10,6 +10,7 @@ from apps.computation.models import Job
 from apps.computation.selectors import freshness, present
 from apps.projects.models import Member
 from apps.worksheets.models import Line
+from apps.worksheets.selectors import lines_of
 
 register = template.Library()
 
@@ -33,6 +34,11 @@ def result_status(context: template.Context, kind: str = jobs.RANKING, shown: Jo
     project = context["project"]
     job = shown or Job.objects.filter(project=project, kind=kind).defer("summary").first()
     return {"project": project, "kind": kind, "freshness": freshness(project, job)}
+
+
+@register.filter
+def has_lines(member: Member) -> bool:
+    return lines_of(member.project).exists()
 
 
 @register.filter

@@ -16,7 +16,7 @@ def test_the_ipm_top_three_hold_from_the_crossover_of_lines_5_and_7(team):
     assert holds["low"]["alpha"] == pytest.approx(0.613270, abs=1e-6)
     assert holds["sentences"] == [
         "The top 3 stay the same for α from 0.62 to 1.",
-        "Below 0.613, line 7 comes in and line 5 drops out.",
+        "Below 0.61, line 7 comes in and line 5 drops out.",
     ]
     (swap,) = api.get(f"sensitivity/?method=me-owa&lines={lines[4]}&lines={lines[6]}").json()["crossovers"]
     assert (round(swap["alpha"], 6), swap["ahead_above"]["ref"], swap["ahead_below"]["ref"]) == (0.61327, "5", "7")

@@ -36,13 +36,17 @@ def test_the_range_is_rounded_inward_and_the_crossover_outward():
     """They swap at 0.8084."""
     assert sentences([[9, 2, 2], [6, 5, 5]], 0.7, method="2tuple-lowga") == [
         "The top line stays the same for α from 0 to 0.8.",
-        "Above 0.809, line 1 comes in and line 2 drops out.",
+        "Above 0.81, line 1 comes in and line 2 drops out.",
     ]
 
 
 @pytest.mark.parametrize(("alpha", "ends"), [(0.805, "0 to 0.808"), (0.8095, "0.809 to 1"), (0.81, "0.81 to 1")])
 def test_the_range_as_shown_holds_the_projects_own_alpha(alpha, ends):
     assert sentences([[9, 2, 2], [6, 5, 5]], alpha, method="2tuple-lowga")[0].endswith(f"from {ends}.")
+
+
+def test_the_crossover_takes_as_many_places_as_the_range():
+    assert sentences([[9, 2, 2], [6, 5, 5]], 0.805, method="2tuple-lowga")[1].startswith("Above 0.809,")
 
 
 def test_an_end_at_which_lines_tie_is_left_out():
