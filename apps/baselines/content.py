@@ -16,7 +16,7 @@ from apps.computation.engines.arrays import Floats, Ints
 from apps.history.file_names import FileNames
 from apps.projects.models import Member
 from apps.projects.scales import Scale
-from apps.worksheets.selectors import without_seats_columns
+from apps.worksheets.selectors import is_seats_result, shown_characteristic, without_seats_columns
 
 
 @dataclass(frozen=True)
@@ -159,6 +159,8 @@ class Content:
     untreated: Ints | None = None
     # Set by `visible_to` where it hides the seats' own weights.
     unnamed_weights: Sequence[float] = ()
+    # Set by `visible_to`: the headings of hidden kept columns that a spreadsheet still has, with empty cells.
+    emptied_columns: Sequence[str] = ()
 
     @property
     def weights(self) -> Sequence[float]:
@@ -166,15 +168,21 @@ class Content:
         return self.unnamed_weights or sorted((seat.weight for seat in self.seats), reverse=True)
 
 
+def _headings(extra: dict[int, list[list[str]]]) -> set[str]:
+    return {heading for kept in extra.values() for heading, _ in kept}
+
+
 def _anonymous(content: Content, own: set[int]) -> Content:
     """Without what would link a rating to a seat: its weight, a column in its name, or the name of its file."""
     others = [seat.name for index, seat in enumerate(content.seats) if index not in own]
     extra = {line: without_seats_columns(kept, others) for line, kept in content.lines.extra.items()}
+    hidden = _headings(content.lines.extra) - _headings(extra)
     file_names = FileNames(content.project.id)
     return replace(
         content,
         seats=[seat if index in own else replace(seat, weight=np.nan) for index, seat in enumerate(content.seats)],
         unnamed_weights=content.weights,
+        emptied_columns=sorted(name for name in hidden if not any(is_seats_result(name, seat) for seat in others)),
         lines=replace(content.lines, extra=extra),
         rounds=[replace(found, reason=file_names.removed_from(found.reason)) for found in content.rounds],
         agreed=[replace(found, reason=file_names.removed_from(found.reason)) for found in content.agreed],
@@ -197,9 +205,12 @@ def visible_to(member: Member, content: Content) -> Content:
         content = _anonymous(content, own)
     if not member.blind:
         return content
+    texts = content.lines.columns["characteristic"]
+    shown = {text: shown_characteristic(member, text) for text in set(texts)}
+    columns = content.lines.columns | {"characteristic": [shown[text] for text in texts]}
     return replace(
         content,
-        lines=replace(content.lines, extra={}),
+        lines=replace(content.lines, columns=columns, extra={}),
         agreed=[],
         untreated=None,
         actions={

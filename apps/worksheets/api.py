@@ -42,6 +42,10 @@ class LineSerializer(serializers.Serializer[Any]):
     def get_extra(self, line: Line) -> list[list[str]]:
         return selectors.kept_columns(self.context["member"], line)
 
+    def to_representation(self, line: Line) -> dict[str, Any]:
+        shown = selectors.shown_characteristic(self.context["member"], line.characteristic)
+        return super().to_representation(line) | {"characteristic": shown}
+
 
 class LineEditSerializer(LineSerializer):
     everywhere = serializers.BooleanField(
@@ -89,7 +93,7 @@ class Lines(LineView):
         """List the lines, in worksheet order."""
         query = validated(LineQuery, request.query_params)
         lines = selectors.lines_of(self.member.project, archived=query.pop("archived"))
-        return self.paged(selectors.filter_lines(lines, **query), LineSerializer)
+        return self.paged(selectors.filter_lines(lines, **query, blind=self.member.blind), LineSerializer)
 
     @extend_schema(request=LineSerializer, responses={201: LineSerializer})
     def post(self, request: Request) -> Response:

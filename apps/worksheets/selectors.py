@@ -8,8 +8,9 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from apps.core.database import in_batches
 from apps.projects.models import Member, Project
-from apps.worksheets.fields import LOOKUPS
+from apps.worksheets.fields import LABELS, LOOKUPS
 from apps.worksheets.models import SEPARATOR, Cause, FailureMode, Line
+from apps.worksheets.signals import judge_characteristic
 
 GAPS = {
     "effect": ("No effect", Q(effect="")),
@@ -24,10 +25,16 @@ def lines_of(project: Project, *, archived: bool | None = False) -> QuerySet[Lin
     return lines if archived is None else lines.filter(archived_at__isnull=not archived)
 
 
-def filter_lines(lines: QuerySet[Line], *, search: str = "", item: str = "", lacks: str = "") -> QuerySet[Line]:
-    """`item` is a path, and takes in the items below it. Every word of `search` must stand somewhere in the line."""
+def filter_lines(
+    lines: QuerySet[Line], *, search: str = "", item: str = "", lacks: str = "", blind: bool = False
+) -> QuerySet[Line]:
+    """`item` is a path, and takes in the items below it. Every word of `search` must stand somewhere in the line.
+
+    A `blind` search leaves out the special characteristic, which may hold a hidden verdict.
+    """
+    lookups = [lookup for name, lookup in LOOKUPS.items() if not (blind and name == "characteristic")]
     for word in search.split()[:10]:
-        lines = lines.filter(Q(*((f"{lookup}__icontains", word) for lookup in LOOKUPS.values()), _connector=Q.OR))
+        lines = lines.filter(Q(*((f"{lookup}__icontains", word) for lookup in lookups), _connector=Q.OR))
     if item:
         lines = lines.filter(Q(mode__item__path=item) | Q(mode__item__path__startswith=item + SEPARATOR))
     return lines.filter(GAPS[lacks][1]) if lacks else lines
@@ -81,6 +88,13 @@ def _names_seat(heading: str, seat: str) -> bool:
     return any(re.search(pattern, _folded(text)) for text in (heading, spaced))
 
 
+def is_seats_result(heading: str, seat: str) -> bool:
+    """As "RPN (Quality)" and "Quality score" are. That such a column exists already tells that the seat has rated."""
+    name = re.escape(seat.casefold())
+    pattern = rf".+(?<![a-z0-9]){name}\W*|{name}\W+(rpn|rpz|npr|ipr|ap|score|rank|rating|risk|comment)s?\b.*"
+    return bool(re.fullmatch(pattern, heading.casefold(), re.DOTALL))
+
+
 def without_seats_columns(kept: list[list[str]], seats: Sequence[str]) -> list[list[str]]:
     """Leaves out the kept columns whose headings name one of these seats, such as "RPN (Quality)"."""
     return [column for column in kept if not any(_names_seat(column[0], seat) for seat in seats)]
@@ -89,3 +103,19 @@ def without_seats_columns(kept: list[list[str]], seats: Sequence[str]) -> list[l
 def kept_columns(member: Member, line: Line) -> list[list[str]]:
     """Imported columns often give ratings away ("Risk class"), so a blind round hides them."""
     return [] if member.blind else without_seats_columns(line.extra, member.unknown_seats)
+
+
+def shown_characteristic(member: Member, text: str) -> str:
+    """A blind round hides one that is a verdict on the risk. Early imports stored a "Risk class" in this field."""
+    hidden = member.blind and text and any(verdict for _, verdict in judge_characteristic.send(Line, text=text))
+    return "" if hidden else text
+
+
+def shown_texts(member: Member, line: Line) -> dict[str, Any]:
+    """`Line.texts` as that member may see them."""
+    return line.texts | {"characteristic": shown_characteristic(member, line.characteristic)}
+
+
+def shown_facts(member: Member, facts: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    """Of a line's labels and texts, those that the member may see."""
+    return [fact for fact in facts if fact[0] != LABELS["characteristic"] or shown_characteristic(member, fact[1])]

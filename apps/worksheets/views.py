@@ -20,6 +20,7 @@ PAGE_SIZE = 50
 
 def _render(request: HttpRequest, member: Member, template: str, status: int = 200, **context: Any) -> HttpResponse:
     context["factors"] = [] if member.blind else factors_of(member.project)
+    context["texts"] = {line.pk: selectors.shown_texts(member, line) for line in context.get("lines", ())}
     return render_page(request, member, f"worksheets/{template}.html", context, status)
 
 
@@ -33,7 +34,8 @@ def worksheet(request: HttpRequest, member: Member) -> HttpResponse:
     filters.is_valid()
     search, item, show = (filters.cleaned_data.get(name, "") for name in ("search", "item", "show"))
     lines = selectors.lines_of(member.project, archived=show == "archived")
-    lines = selectors.filter_lines(lines, search=search, item=item, lacks=show if show in selectors.GAPS else "")
+    lacks = show if show in selectors.GAPS else ""
+    lines = selectors.filter_lines(lines, search=search, item=item, lacks=lacks, blind=member.blind)
     if only := filters.cleaned_data.get("line"):
         lines = lines.filter(pk=only)
     page = Paginator(lines, PAGE_SIZE).get_page(request.GET.get("page"))

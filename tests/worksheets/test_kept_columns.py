@@ -3,11 +3,12 @@
 import pytest
 
 from apps.baselines.reuse.services import copy_project
-from apps.exchange.exports.files import CSV
+from apps.exchange.exports.files import CSV, rating_sheet
+from apps.exchange.services import import_file
 from apps.projects.services.seats import add_seat
 from apps.worksheets.selectors import without_seats_columns
-from apps.worksheets.services import save_lines
-from tests.exchange.exports.fetching import fetch
+from apps.worksheets.services import save_lines, update_line
+from tests.exchange.exports.fetching import all_text, book_of, fetch
 
 
 @pytest.mark.parametrize(
@@ -51,3 +52,40 @@ def test_columns_that_name_a_seat_reach_only_facilitators(team, reader):
         return {("Public" in text, "Private" in text) for text in texts}
 
     assert (seen(reader), seen("facilitator")) == ({(True, False)}, {(True, True)})
+    import_file(actor=team.facilitator, data=fetch(team.member(reader), CSV), name=CSV)
+    assert team.project.lines.get().extra == draft["extra"]
+
+
+@pytest.mark.parametrize(("text", "hidden"), [("Unacceptable", True), ("3 - Very high risk", True), ("CC-17", False)])
+def test_a_verdict_stored_as_a_special_characteristic_is_hidden_in_a_blind_round(team, text, hidden):
+    (line,) = save_lines(actor=team.facilitator, drafts=[{"failure_mode": "Leaks", "characteristic": text}]).ids
+    api, browser = team.api("expert"), team.browser("expert")
+
+    def shown():
+        texts = [api.get(route).text for route in ("lines/", f"lines/{line}/")]
+        texts += [browser.get(f"/projects/{team.id}/{path}").text for path in ("worksheet/", f"lines/{line}/")]
+        return {text in found for found in texts}
+
+    assert shown() == {not hidden}
+    with rating_sheet(team.expert).file as file:
+        assert text not in all_text(book_of(file.read())) or not hidden
+    assert api.get("lines/", {"search": text}).json()["count"] == 0
+    assert text in team.api("manager").get("lines/").text
+    team.close_rounds()
+    assert shown() == {True}
+
+
+def test_a_cleared_special_characteristic_is_not_in_a_blind_experts_history(team):
+    (line,) = save_lines(actor=team.facilitator, drafts=[{"failure_mode": "Leaks", "characteristic": "Dire"}]).ids
+    update_line(actor=team.facilitator, line_id=line, version=None, characteristic="")
+
+    def told():
+        texts = (
+            team.api("expert").get("history/").text,
+            team.browser("expert").get(f"/projects/{team.id}/history/").text,
+        )
+        return {"Dire" in text for text in texts}
+
+    assert told() == {False}
+    team.close_rounds()
+    assert told() == {True}

@@ -184,7 +184,9 @@ class Narrator:
                 yield Detail(FIELDS.get(name) or capfirst(_words(name)), *sides)
 
     def _side(self, side: dict[str, Any] | None) -> dict[str, Any] | None:
-        """Imported columns often give ratings away."""
+        """Imported columns often give ratings away, and so may a special characteristic that has since been cleared."""
+        if side and self.member.blind and "characteristic" in side:
+            side = side | {"characteristic": ""}
         if not side or "extra" not in side:
             return side
         if self.member.blind:

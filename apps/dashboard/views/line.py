@@ -15,7 +15,7 @@ from apps.projects.selectors import factors_of
 from apps.ratings.selectors import RoundMap, agreed_values, as_seen, listed_ratings, with_visible_reasons
 from apps.worksheets.fields import LABELS
 from apps.worksheets.models import Line
-from apps.worksheets.selectors import kept_columns, lines_of
+from apps.worksheets.selectors import kept_columns, lines_of, shown_facts
 
 
 def _cells(member: Member, found: Line, factors: list[Factor]) -> list[dict[str, Any]]:
@@ -48,7 +48,7 @@ def line(request: HttpRequest, member: Member, line_id: int) -> HttpResponse:
     facts = [(LABELS[name], text) for name, text in found.texts.items() if text and name not in ("ref", "failure_mode")]
     context: dict[str, Any] = {
         "line": found,
-        "facts": [*facts, *kept_columns(member, found)],
+        "facts": [*shown_facts(member, facts), *kept_columns(member, found)],
         "cells": cells,
         "round": RoundMap(member.project).of(found.pk),
     }

@@ -58,7 +58,9 @@ def kept_columns(content: Content) -> list[Column]:
 
         return Column(heading, cell, 18, Role("keep", heading), group="Other columns")
 
-    return [column(heading) for heading in dict.fromkeys(name for kept in extra.values() for name, _ in kept)]
+    shown = [column(heading) for heading in dict.fromkeys(name for kept in extra.values() for name, _ in kept)]
+    # Programs may look for these by heading. An import ignores them, or it would clear their text in the project.
+    return shown + [replace(column(heading), role=IGNORE) for heading in content.emptied_columns]
 
 
 def factor_heading(factor: Factor) -> str:
