@@ -144,7 +144,8 @@ def run(job_id: int) -> None:
 
     def end(report: Report, state: State, forbidden: bool = False) -> int:
         ended = {"stage": "", "progress": 1, "seen_at": timezone.now()}
-        return mine.update(state=state, report=asdict(report), forbidden=forbidden, **ended)
+        dry_run = job.dry_run or report.differs_from_preview
+        return mine.update(dry_run=dry_run, state=state, report=asdict(report), forbidden=forbidden, **ended)
 
     def commit(report: Report) -> None:
         # In the import's own transaction, so that a crash leaves it either saved and marked, or neither.
@@ -166,6 +167,8 @@ def run(job_id: int) -> None:
                 name=job.name,
                 options=Options(**job.options),
                 dry_run=job.dry_run,
+                # An upload that is imported at once, as by the API, has no report yet.
+                preview=Report(**job.report) if job.report and not job.dry_run else None,
                 progress=heartbeat.note,
                 before_commit=commit,
             )

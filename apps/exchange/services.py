@@ -8,6 +8,7 @@ from django.db import transaction
 from apps.actions.services.importing import ActionRow, import_actions
 from apps.core import limits
 from apps.exchange.importing import lines, links, seats, setup
+from apps.exchange.importing.digest import digest_of_changes, last_event_id
 from apps.exchange.importing.options import Options
 from apps.exchange.importing.ratings import RatingSaver
 from apps.exchange.importing.report import Report
@@ -48,10 +49,14 @@ def attempt_import(
     name: str,
     options: Options,
     dry_run: bool,
+    preview: Report | None = None,
     progress: Progress = lambda stage, share: None,
     before_commit: Callable[[Report], None] = lambda report: None,
 ) -> Report:
-    """As `import_file`, with the problems in the report. A dry run is the import, rolled back, so the two agree."""
+    """As `import_file`, with the problems in the report. A dry run is the import, rolled back, so the two agree.
+
+    With a `preview`, it is rolled back too unless it makes exactly the changes that the preview made.
+    """
     require_importer(actor)
     report, name = Report(), file_name(name)
     try:
@@ -62,9 +67,13 @@ def attempt_import(
         report.describe(reading)
         if not report.problems:
             with changing(actor):
+                start = last_event_id(actor)
                 _save(actor, reading, name, options, report, progress)
                 report.refuse(reading.problems, reading.problem_count)
-                if dry_run or report.problems:
+                if (dry_run or preview) and not report.problems:
+                    report.digest = digest_of_changes(actor, start)
+                    report.differs_from_preview = preview is not None and preview.digest != report.digest
+                if dry_run or report.problems or report.differs_from_preview:
                     transaction.set_rollback(True)
                 else:
                     before_commit(report)

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -78,6 +79,8 @@ def _correct(request: HttpRequest, member: Member, job: Import) -> None:
     # Only what has been previewed is saved.
     save = "save" in request.POST and options == form.options and job.state == State.READY
     jobs.resubmit(actor=member, job=job, options=options, dry_run=not save, seen_run=form.cleaned_data["run"])
+    if "save" in request.POST and not save:
+        messages.warning(request, "Nothing is imported yet: your correction had not been previewed. Check it first.")
 
 
 @project_page(check=_imports)

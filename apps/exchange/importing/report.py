@@ -38,6 +38,10 @@ class Report:
     warnings: list[str] = field(default_factory=list)
     problems: list[dict[str, str]] = field(default_factory=list)
     problem_count: int = 0
+    # Stands for all that a preview would change: see `digest`.
+    digest: str = ""
+    # Set where an import was not saved, because it would have differed from its preview. This is the new preview.
+    differs_from_preview: bool = False
 
     def describe(self, reading: Reading) -> None:
         self.rating_sheet, self.sheet, self.encoding = reading.is_rating_sheet, reading.sheet, reading.encoding
