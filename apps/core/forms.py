@@ -1,3 +1,4 @@
+import re
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -14,6 +15,7 @@ from django.utils.safestring import SafeString
 from apps.core import limits
 from apps.core.errors import Conflict
 from apps.core.submissions.drafts import GUARDS, Cause
+from apps.core.submissions.marker import touched_in
 
 
 class Renderer(TemplatesSetting):
@@ -55,18 +57,27 @@ def _in_words(field: forms.Field, value: Any) -> str:
     return f"“{text}”" if text else "nothing"
 
 
-def _offer_to_replace(form: forms.BaseForm, parts: Sequence[forms.BaseForm]) -> None:
+def _show_conflict(form: forms.BaseForm, parts: Sequence[forms.BaseForm], conflict: Conflict) -> None:
+    """Puts the person's changes on top of what is saved now, so that sending the form again saves only those."""
     if not (guards := {name: form.initial[name] for name in GUARDS if name in form.initial}):
+        form.add_error(None, str(conflict))
         return
+    # The service's advice is for a caller who has to start again.
+    form.add_error(None, re.sub(r" Look at it again[^.]*\.$", "", str(conflict)))
+    form.add_error(None, "Your changes are still here. Send the form again to save them, or leave to drop them.")
     data: Any = copy(form.data)
+    touched = touched_in(data)
     for name, present in guards.items():
         data[name] = present
-    form.data = data
-    form.add_error(None, "What you entered is still here. Send it again to save it, or leave to keep what is saved.")
     for part in (form, *parts):
+        part.data = data
         for bound in part:
-            if not (bound.is_hidden or isinstance(bound.field, forms.FileField)) and _differs(bound):
+            if bound.is_hidden or isinstance(bound.field, forms.FileField) or not _differs(bound):
+                continue
+            if touched is None or bound.html_name in touched:
                 part.add_error(bound.name, f"Saved at present: {_in_words(bound.field, bound.initial)}")
+            else:
+                data.setlist(bound.html_name, bound.initial if isinstance(bound.initial, list) else [bound.initial])
 
 
 def _differs(bound: forms.BoundField) -> bool:
@@ -85,8 +96,7 @@ def errors_into(form: forms.BaseForm, *parts: forms.BaseForm) -> Iterator[None]:
     try:
         yield
     except Conflict as conflict:
-        form.add_error(None, str(conflict))
-        _offer_to_replace(form, parts)
+        _show_conflict(form, parts, conflict)
     except ValidationError as error:
         problems = error.message_dict if hasattr(error, "error_dict") else {"": error.messages}
         for name, texts in problems.items():

@@ -1,8 +1,10 @@
 // What every page does. Templates ask for it with data attributes, since inline script is not allowed.
 import { drawCharts, keepPictures } from "./charts.js";
+import "./forms/back.js";
 import "./forms/drafts.js";
 import "./forms/in-use.js";
 import "./forms/once.js";
+import "./forms/touched.js";
 
 // This page as the server has it now, or null. For taking parts of it.
 export async function fetchPage() {

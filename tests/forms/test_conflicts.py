@@ -112,3 +112,12 @@ def test_an_old_page_cannot_pile_up_drafts(team):
     for number in range(MOST_PER_USER + 2):
         form.send(Client(), form.values() | {"name": f"{number}\x00"})
     assert Draft.objects.count() == MOST_PER_USER
+
+
+def test_an_old_sign_in_page_leads_on_only_within_the_site_and_only_if_signed_in(team):
+    client, stale = Client(enforce_csrf_checks=True), {"login": "expert", "password": "any"}
+    assert client.post("/accounts/login/", stale | {"next": "/accounts/"}).status_code == 403
+    client.force_login(team.users["expert"])
+    for asked, reached in (("/accounts/", "/accounts/"), ("https://elsewhere.test/", "/")):
+        answer = client.post("/accounts/login/", stale | {"next": asked})
+        assert client.get(answer["Location"])["Location"] == reached

@@ -116,6 +116,11 @@ def test_every_form_with_a_version_keeps_its_text_after_a_conflict_and_can_be_se
             answer = form.send(client, data | {"version": [999_999]}, follow=True)
             assert (stored(), "in the meantime" in answer.text) == (before, True), form.route
             if not answer.redirect_chain:
+                untouched = form.send(client, data | {"version": [999_998], "_form_touched": ""})
+                # A form that adds to a diagram has no saved values to take, and keeps the service's advice.
+                edits = "Send the form again" in untouched.text
+                assert edits != ("Look at it again" in untouched.text), form.route
+                assert (edits and TYPED not in untouched.text) or form.route == "diagram", form.route
                 again = next(one for one in forms_in(answer, form.page) if one.values().keys() == form.values().keys())
                 assert {key: again.values()[key] for key in texts} == {key: [TYPED] for key in texts}, form.route
                 assert again.send(client, again.values()).status_code == 302, form.route

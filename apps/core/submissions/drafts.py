@@ -10,7 +10,7 @@ from django.http import HttpRequest
 from django.utils import timezone
 
 from apps.core.models import KEPT_FOR, Draft
-from apps.core.submissions.marker import CSRF_FIELD, FIELD, Marker, fingerprint
+from apps.core.submissions.marker import CSRF_FIELD, FIELD, TOUCHED_FIELD, Marker, fingerprint, touched_in
 
 MOST_PER_USER = 20
 # Fields with such names are never stored or shown again.
@@ -34,6 +34,7 @@ class Typed:
     fields: dict[str, list[str]]
     file_names: list[str]
     had_secret: bool
+    touched: list[str] | None = None
 
     @property
     def texts(self) -> list[tuple[str, str]]:
@@ -46,10 +47,11 @@ class Typed:
 
 
 def typed_in(request: HttpRequest, cause: Cause) -> Typed:
-    sent = {name: values for name, values in request.POST.lists() if name not in (FIELD, CSRF_FIELD)}
+    sent = {name: values for name, values in request.POST.lists() if name not in (FIELD, CSRF_FIELD, TOUCHED_FIELD)}
     fields = {name: values for name, values in sent.items() if not SECRET_NAME.search(name)}
     file_names = [upload.name or "" for name in request.FILES for upload in request.FILES.getlist(name)]
-    return Typed(cause, request.get_full_path(), fields, file_names, had_secret=len(fields) < len(sent))
+    had_secret = len(fields) < len(sent)
+    return Typed(cause, request.get_full_path(), fields, file_names, had_secret, touched_in(request.POST))
 
 
 def keep_draft(request: HttpRequest, marker: Marker, cause: Cause) -> None:

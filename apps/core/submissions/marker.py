@@ -7,6 +7,7 @@ the page, so both are still known when the form arrives after the session has en
 import hashlib
 import json
 import secrets
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +17,8 @@ from django.utils.crypto import salted_hmac
 
 FIELD = "_form"
 CSRF_FIELD = "csrfmiddlewaretoken"
+# The names of the fields that the person changed, from static/js/forms/touched.js.
+TOUCHED_FIELD = "_form_touched"
 _SALT = "riskpanel.form"
 
 
@@ -43,9 +46,14 @@ def posted_marker(request: HttpRequest) -> Marker | None:
         return None
 
 
+def touched_in(data: Mapping[str, Any]) -> list[str] | None:
+    """None if the form does not say. Then any field may have been changed."""
+    return data[TOUCHED_FIELD].split() if TOUCHED_FIELD in data else None
+
+
 def fingerprint(request: HttpRequest) -> str:
     """Equal for two posts of one rendered form with the same values and files. Keyed, as a value may be a password."""
-    fields = sorted((name, values) for name, values in request.POST.lists() if name != CSRF_FIELD)
+    fields = sorted((name, values) for name, values in request.POST.lists() if name not in (CSRF_FIELD, TOUCHED_FIELD))
     files = []
     for name in sorted(request.FILES):
         for upload in request.FILES.getlist(name):

@@ -14,6 +14,8 @@ from apps.core.submissions import once
 from apps.core.submissions.drafts import Cause, keep_draft
 from apps.core.submissions.marker import Marker, fingerprint, posted_marker
 
+SIGN_IN_ROUTES = ("account_login", "openid_connect_login")
+
 
 class SubmissionMiddleware:
     """Guards every form that has a marker. A POST without one passes straight through."""
@@ -47,6 +49,9 @@ class SubmissionMiddleware:
 
 def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
     """Signing in again changes the CSRF token, so a page that was open meanwhile sends an old one."""
+    if request.user.is_authenticated and getattr(request.resolver_match, "url_name", "") in SIGN_IN_ROUTES:
+        # Another tab has signed in already. The sign-in page checks the address, and sends the user on to it.
+        return redirect_to_login(request.POST.get("next") or request.GET.get("next", ""))
     marker = posted_marker(request)
     if not (marker and getattr(request, "has_marker", False)) or _is_htmx(request):
         return csrf.csrf_failure(request, reason)

@@ -9,7 +9,7 @@ from django.utils.html import format_html
 
 from apps.core.submissions import drafts
 from apps.core.submissions.drafts import Cause
-from apps.core.submissions.marker import FIELD, new_marker
+from apps.core.submissions.marker import FIELD, new_marker, touched_in
 
 register = template.Library()
 
@@ -34,7 +34,9 @@ def csrf_token(context: template.Context) -> str:
     token = CsrfTokenNode().render(context)
     if not (request := _signed_in_request(context)):
         return token
-    return format_html('{}<input type="hidden" name="{}" value="{}">', token, FIELD, new_marker(request))
+    touched = touched_in(request.POST)
+    carried = format_html(' data-touched="{}"', json.dumps(touched)) if touched else ""
+    return format_html('{}<input type="hidden" name="{}" value="{}"{}>', token, FIELD, new_marker(request), carried)
 
 
 @register.simple_tag(takes_context=True)
@@ -50,6 +52,7 @@ def waiting_draft(context: template.Context) -> dict[str, Any] | None:
         "cause": typed.cause,
         "action": typed.action,
         "fields": typed.fields,
+        "touched": typed.touched,
         "guards": drafts.GUARDS,
     }
     for_script["explained"] = bool(explanation or typed.file_names)

@@ -1,9 +1,7 @@
 // Puts a draft back into its form. The server keeps one when a form could not be saved, and sends it with the page.
-import { isPosted } from "./once.js";
+import { isPosted, isTypedInto } from "./once.js";
 
 const isTick = (field) => ["checkbox", "radio"].includes(field.type);
-const isTypedInto = (field) =>
-  field.name && field.matches('textarea, select, input:not([type="hidden"], [type="file"], [type="password"])');
 const lines = (text) => text.replaceAll("\r\n", "\n");
 
 // Forms in a list share an address and their fields' names. Their hidden fields tell them apart.
@@ -49,7 +47,8 @@ function restore(notice) {
   const form = [...document.forms].find((found) => isFormOf(found, draft));
   if (!form) return;
   const sent = (name) => (Object.hasOwn(draft.fields, name) ? draft.fields[name] : []);
-  const fields = [...form.elements].filter(isTypedInto);
+  // A field that the person left alone keeps the value that is saved now.
+  const fields = [...form.elements].filter(isTypedInto).filter(({ name }) => draft.touched?.includes(name) ?? true);
   const complete = fields.map((field) => refill(field, sent(field.name), draft.cause)).every(Boolean);
   const first = fields.find((field) => "typed" in field.dataset);
   // With its old version, the form still meets any change that somebody made in between. A conflict has shown that.

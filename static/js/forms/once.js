@@ -1,5 +1,5 @@
 // Sends a form once, and with a current CSRF token. The server refuses repeats too: see apps/core/submissions.
-const MARKER = "_form";
+export const MARKER = "_form";
 const TOKEN = "csrfmiddlewaretoken";
 // After this long the form can be sent again, in case the person stopped the first request.
 const LOCKED_MS = 10000;
@@ -9,6 +9,8 @@ export function csrfToken() {
 }
 
 export const isPosted = (form) => Boolean(form?.matches('form[method="post"]'));
+export const isTypedInto = (field) =>
+  field.name && field.matches('textarea, select, input:not([type="hidden"], [type="file"], [type="password"])');
 
 // The answer to the first click may already have put a new button under the pointer, which the server cannot know.
 document.addEventListener(
