@@ -15,7 +15,7 @@ from apps.worksheets.selectors import line_texts, lines_of
 
 # "+ 0" keeps the planner off the project's index. It takes a project that is being imported for empty, and would read
 # all of its lines for each batch.
-_NAMES = "SELECT id, {} FROM {} WHERE id IN ({}) AND project_id + 0 = %s AND archived_at IS NULL"
+_NAMES = "SELECT id, {} FROM {} WHERE id IN ({}) AND project_id + 0 = %s AND archived_at IS {}"
 
 
 @dataclass(frozen=True)
@@ -43,13 +43,20 @@ class SubjectKind:
     # Subjects that share this field's value can be given the first factor's rating together.
     group_field: str | None = None
 
-    def labels(self, project: Project, ids: Iterable[int]) -> dict[int, str]:
-        """By id, a name such as "Line 12", for those ids that are the project's."""
+    def labels(self, project: Project, ids: Iterable[int], *, archived: bool = False) -> dict[int, str]:
+        """By id, a name such as "Line 12", for those ids that are the project's and are in use, or else archived."""
+        table, state = self.model._meta.db_table, "NOT NULL" if archived else "NULL"
         return {
             pk: f"{self.noun.capitalize()} {name}"
             for batch in in_batches(ids)
-            for pk, name in fetch(_NAMES.format(self.name_field, self.model._meta.db_table, listed(batch)), project.pk)
+            for pk, name in fetch(_NAMES.format(self.name_field, table, listed(batch), state), project.pk)
         }
+
+    def why_missing(self, project: Project, pk: int) -> str:
+        """The message for an id that is not among the subjects in use."""
+        if label := self.labels(project, [pk], archived=True).get(pk):
+            return f"{label} was archived."
+        return f"This project has no {self.noun} with the id {pk}."
 
     def named(self, project: Project, names: Sequence[str]) -> list[int]:
         """The ids of the subjects that people call so."""

@@ -20,6 +20,14 @@ from apps.ratings.subjects import KINDS
 MOST_CARDS = 100
 
 
+class ReplacedSerializer(serializers.Serializer[Any]):
+    rated = serializers.BooleanField(required=False, help_text="Whether you had rated or skipped it in this round.")
+    value = NumberField(required=False, allow_null=True)
+    low = NumberField(required=False, allow_null=True)
+    high = NumberField(required=False, allow_null=True)
+    comment = serializers.CharField(required=False, allow_blank=True, max_length=limits.FIELD_CHARACTERS)
+
+
 class EntrySerializer(SubjectFields):
     factor = serializers.CharField(max_length=20, help_text="The factor's key: S, O, D, …")
     value = ValueField(
@@ -33,6 +41,11 @@ class EntrySerializer(SubjectFields):
     comment = serializers.CharField(required=False, allow_blank=True, max_length=limits.FIELD_CHARACTERS)
     round = IdField(required=False, source="round_id", help_text="If given, it is refused in any other round.")
     top = NumberField(required=False, help_text="If given, it is refused unless this is the scale's highest value.")
+    replaces = ReplacedSerializer(
+        required=False,
+        help_text="What you last saw of your own rating in this round. If a part that is named here has changed since, "
+        "and the entry would overwrite it, the entry is refused.",
+    )
 
     def validate(self, values: dict[str, Any]) -> dict[str, Any]:
         if "value" in values:

@@ -55,7 +55,7 @@ def agree_value(
             raise invalid("factor", f"Choose one of {', '.join(factors)}.")
         current = RoundMap(actor.project, topic).of(subject_id)
         if not (current and KINDS[topic].labels(actor.project, [subject_id])):
-            raise invalid(noun, f"This project has no {noun} with the id {subject_id}.")
+            raise invalid(noun, KINDS[topic].why_missing(actor.project, subject_id))
         if current.is_open and not carried_over:
             raise invalid(noun, f"{current} is still open. Close it before you record an agreed value.")
         try:

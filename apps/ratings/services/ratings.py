@@ -1,5 +1,5 @@
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -20,8 +20,9 @@ from apps.ratings.subjects import KINDS
 _MOST_PROBLEMS = 1000
 # The planner takes a project that is being imported for empty. Without the range, it reads all ratings for each batch.
 _HELD = """
-    SELECT subject_id, factor_id, id, round_id, commented_in_id, value, low, high, comment FROM ratings_rating
-    WHERE factor_id IN ({}) AND subject_id IN ({}) AND subject_id BETWEEN %s AND %s AND seat_id = %s AND counts
+    SELECT subject_id, factor_id, id, round_id, commented_in_id, counts, value, low, high, comment FROM ratings_rating
+    WHERE factor_id IN ({}) AND subject_id IN ({}) AND subject_id BETWEEN %s AND %s AND seat_id = %s
+    AND (counts OR commented_in_id IS NOT NULL)
 """
 _CHANGE = "UPDATE ratings_rating SET value = %s, low = %s, high = %s, comment = %s, rated_at = %s WHERE id = %s"
 _COMMENT = "UPDATE ratings_rating SET comment = %s WHERE id = %s"
@@ -37,6 +38,7 @@ class Entry(NamedTuple):
     round_id: int | None = None  # the round that it was given in, where it may arrive late
     top: float | None = None  # the highest value of the scale that it was given on, where it may arrive late
     comment_only: bool = False  # the value and range are ignored, and the seat's latest rating stays as it is
+    replaces: Mapping[str, Any] | None = None  # what the sender last saw in this round: see `_check_replaces`
 
 
 class _Said(NamedTuple):
@@ -56,7 +58,6 @@ class _Held(NamedTuple):
 
     id: int
     round_id: int
-    commented_in: int | None
     said: _Said
 
 
@@ -71,11 +72,26 @@ def check_count(ratings: int) -> None:
         raise invalid("ratings", f"A request is limited to {limits.RATINGS_PER_REQUEST:,} ratings.")
 
 
-def _read(entry: Entry, factor: Factor, held: _Held | None, round_id: int) -> _Said:
-    if entry.comment is None:
-        comment = held.said.comment if held and round_id in (held.round_id, held.commented_in) else ""
-    else:
-        comment = clean_text("comment", entry.comment)
+def _check_replaces(entry: Entry, rating: _Said | None, comment: str, new: _Said) -> None:
+    """Refuses an entry that would overwrite something its sender has not seen.
+
+    `rating` and `comment` are what the seat has saved in this round. Only the parts that `entry.replaces` names are
+    compared. An entry that repeats what is saved passes, so that it can be sent again after a lost answer.
+    """
+    if not entry.replaces:
+        return
+    saved = (rating or _Said(None, None, None, ""))._asdict() | {"rated": rating is not None, "comment": comment}
+    unseen = {name for name, seen in entry.replaces.items() if seen != saved[name]}
+    if unseen - {"comment"} and not entry.comment_only and not (rating and rating[:3] == new[:3]):
+        raise invalid("replaces", "You have saved another rating elsewhere.")
+    if "comment" in unseen and new.comment != comment:
+        raise invalid("replaces", "You have saved another comment elsewhere.")
+
+
+def _read(entry: Entry, factor: Factor, saved_comment: str) -> _Said:
+    comment = saved_comment if entry.comment is None else clean_text("comment", entry.comment)
+    if entry.comment_only:
+        return _Said(None, None, None, comment)
     ranged = entry.low is not None or entry.high is not None
     if entry.value is None:
         if ranged:
@@ -104,13 +120,16 @@ class _Writer:
         self.rounds = RoundMap(actor.project, topic)
         self.labels = labels
         factor_ids = listed(factor.pk for factor in self.factors.values())
-        self.held = {
-            (subject, factor): _Held(pk, round_id, commented_in, _Said(*said))
-            for batch in in_batches(sorted(labels))
-            for subject, factor, pk, round_id, commented_in, *said in fetch(
-                _HELD.format(factor_ids, listed(batch)), batch[0], batch[-1], seat.pk
-            )
-        }
+        self.held: dict[tuple[int, int], _Held] = {}
+        # By subject, factor and the round that it was written in. Its rating may be older, and may no longer count.
+        self.comments: dict[tuple[int, int, int], str] = {}
+        for batch in in_batches(sorted(labels)):
+            rows = fetch(_HELD.format(factor_ids, listed(batch)), batch[0], batch[-1], seat.pk)
+            for subject, factor, pk, round_id, commented_in, counts, *said in rows:
+                if counts:
+                    self.held[subject, factor] = _Held(pk, round_id, _Said(*said))
+                if counts or (subject, factor, commented_in) not in self.comments:
+                    self.comments[subject, factor, commented_in or round_id] = said[-1]
         self.seen: set[tuple[int, int]] = set()
         # By subject: its round, and what is now said on which factor.
         self.changes: dict[int, tuple[int, list[tuple[Factor, _Said]]]] = {}
@@ -120,23 +139,28 @@ class _Writer:
     def take(self, entry: Entry, *, repeats_count: bool) -> None:
         noun, subject = self.kind.noun, entry.subject_id
         if subject not in self.labels:
-            raise invalid(noun, f"This project has no {noun} with the id {subject}.")
+            raise invalid(noun, self.kind.why_missing(self.actor.project, subject))
         if not (factor := self.factors.get(entry.factor)):
             raise invalid("factor", f"Choose one of {', '.join(self.factors)}.")
         if (subject, factor.pk) in self.seen:
             raise invalid("factor", f"{self.labels[subject]} is given {factor.key} twice.")
         self.seen.add((subject, factor.pk))
         current, held = self.rounds.of(subject), self.held.get((subject, factor.pk))
+        comment = self.comments.get((subject, factor.pk, current.pk), "") if current else ""
         if entry.comment_only:
-            return self._take_comment(entry, factor, self._open_round(entry))
+            round_id = self._open_round(entry)
+            _check_replaces(entry, None, comment, _read(entry, factor, comment))
+            return self._take_comment(entry, factor, round_id)
         if entry.value is not None and entry.top not in (None, factor.scale.highest):
             raise invalid("top", f"The scale of {factor.name} has changed since this was rated. Rate it again.")
-        said = _read(entry, factor, held, current.pk if current else 0)
+        said = _read(entry, factor, comment)
         if held and not repeats_count and held.said[:3] == said[:3] and entry.comment in (None, held.said.comment):
             return
         if current and held and (held.round_id, held.said) == (current.pk, said):
             return
-        self._change(subject, self._open_round(entry), factor, said)
+        round_id = self._open_round(entry)
+        _check_replaces(entry, held.said if held and held.round_id == round_id else None, comment, said)
+        self._change(subject, round_id, factor, said)
 
     def _open_round(self, entry: Entry) -> int:
         current, label = self.rounds.of(entry.subject_id), self.labels[entry.subject_id]

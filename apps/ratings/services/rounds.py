@@ -36,7 +36,7 @@ def start_round(
             if not subject_ids:
                 raise invalid("subjects", f"Choose at least one {KINDS[topic].noun}.")
             if foreign := set(subject_ids) - set(KINDS[topic].labels(actor.project, subject_ids)):
-                raise invalid("subjects", f"This project has no {KINDS[topic].noun} with the id {min(foreign)}.")
+                raise invalid("subjects", KINDS[topic].why_missing(actor.project, min(foreign)))
         opened = Round.objects.create(
             project=actor.project,
             topic=topic,
