@@ -1,8 +1,13 @@
+import re
+
 import pytest
 from django.contrib.sessions.models import Session
+from django.utils import timezone
 from playwright.sync_api import expect
 
+from apps.projects.services.factors import use_builtin_scale
 from apps.ratings.models import Rating
+from apps.worksheets.models import Line
 from apps.worksheets.services import save_lines
 from tests.cast import make_team
 from tests.chromium import session_cookie
@@ -143,3 +148,132 @@ def test_a_double_click_on_skip_does_not_skip_on_the_next_line_too(browse, team)
     page.get_by_role("button", name="Skip").last.dblclick()
     all_saved(page)
     assert stored() == [8, 3, None]
+
+
+def severity():
+    return Rating.objects.filter(factor__key="S", counts=True).values_list("value", "low", "high", "comment").get()
+
+
+def put(team, line, **entry):
+    assert team.api("expert").put("ratings/", [{"line": line, "factor": "S", **entry}]).status_code == 200
+
+
+@pytest.mark.parametrize(("choice", "value"), [("Keep the saved one", 9), ("Replace the saved one", 3)])
+def test_an_old_offline_rating_leaves_a_newer_one_standing_until_the_expert_chooses(browse, team, choice, value):
+    (line,) = team.add_lines(1)
+    page = open_screen(browse, team)
+    context = page.context
+    context.set_offline(True)
+    page.keyboard.type("3")
+    expect(page.locator("#save-state")).to_have_text("1 rating not saved")
+    page.close()
+    put(team, line, value=9, comment="Fire")
+    context.set_offline(False)
+    page = context.new_page()
+    page.goto(f"/projects/{team.id}/rate/")
+    expect(page.locator("#refused")).to_contain_text(re.compile("Line 1, Severity: .*Saved at present: .*, “Fire”"))
+    assert severity() == (9, None, None, "Fire")
+    page.get_by_role("button", name=choice).click()
+    expect(page.locator("#refused")).to_be_hidden()
+    expect(page.locator("#save-state")).to_have_attribute("data-state", "saved")
+    assert severity() == (value, None, None, "Fire")
+    expect(page.locator("[data-factor=S] [type=radio]:checked")).to_have_value(f"{value}.0")
+
+
+def test_a_stale_tab_sends_only_what_the_person_changed(browse, team):
+    (line,) = team.add_lines(1)
+    put(team, line, value=4)
+    page = open_screen(browse, team)
+    put(team, line, value=9)
+    page.keyboard.press("ArrowLeft")
+    page.keyboard.type("cMine\n")
+    expect(page.locator("[data-factor=S] [type=radio]:checked")).to_have_value("9.0")
+    assert severity() == (9, None, None, "Mine")
+
+    put(team, line, value=8, comment="From elsewhere")
+    page.keyboard.type("6")
+    all_saved(page)
+    assert severity() == (6, None, None, "From elsewhere")
+
+    page.get_by_label("Comment on Severity").fill("Mine again")
+    page.keyboard.press("Enter")
+    expect(page.locator("#refused")).to_contain_text(re.compile("“Mine again”.*Saved at present: .*“From elsewhere”"))
+    assert severity() == (6, None, None, "From elsewhere")
+
+
+def test_a_second_tab_shows_what_the_first_has_saved(browse, team):
+    team.add_lines(1)
+    page = open_screen(browse, team)
+    second = page.context.new_page()
+    second.goto(page.url)
+    expect(second.locator("#sheet")).to_be_visible()
+    page.keyboard.type("934")
+    expect(second.locator("#rate-progress")).to_have_text("1 of 1 rated")
+    expect(second.locator("[data-factor=S] [type=radio]:checked")).to_have_value("9.0")
+
+
+def test_a_new_scale_is_loaded_at_the_first_refusal_and_no_text_is_lost(browse, team):
+    use_builtin_scale(actor=team.facilitator, scale="5")
+    team.add_lines(1)
+    page = open_screen(browse, team)
+    page.context.set_offline(True)
+    page.keyboard.type("cFire\n544")
+    use_builtin_scale(actor=team.facilitator, scale="10")
+    page.context.set_offline(False)
+    expect(page.locator("[data-factor=S] .level")).to_have_count(10)
+    expect(page.get_by_role("button", name="Rate it again")).to_have_count(3)
+    expect(page.locator("#refused li").first).to_contain_text("“Fire”")
+    expect(page.get_by_role("button", name="in the open round")).to_have_count(0)
+    expect(page.locator("#rate-progress")).to_have_text("0 of 1 rated")
+    expect(page.get_by_label("Comment on Severity")).to_have_value("Fire")
+    page.keyboard.type("088")
+    all_saved(page)
+    expect(page.locator("#rate-progress")).to_have_text("1 of 1 rated")
+    assert (stored(), severity()) == ([10, 8, 8], (10, None, None, "Fire"))
+
+
+@pytest.mark.parametrize(("keys", "low"), [(["9"], 8), (["r", "ArrowUp"], 7)])
+def test_the_same_level_or_a_new_range_builds_on_the_earlier_rating(browse, team, keys, low):
+    (line,) = team.add_lines(1)
+    put(team, line, value=9, low=8, high=10, comment="Fire")
+    team.close_rounds()
+    team.api("facilitator").post("rounds/", {})
+    page = open_screen(browse, team)
+    for key in keys:
+        page.keyboard.press(key)
+    all_saved(page)
+    assert severity() == (9, low, 10, "Fire")
+    assert Rating.objects.get(counts=True).round.number == 2
+    page.set_viewport_size({"width": 820, "height": 1100})
+    buttons = page.locator("[data-factor=S] button").all()
+    assert len({round(button.bounding_box()["y"]) for button in buttons}) == 1
+
+
+def test_ratings_of_archived_lines_are_listed_in_order_and_cannot_be_sent_again(browse, team):
+    lines = team.add_lines(4)
+    page = open_screen(browse, team)
+    page.context.set_offline(True)
+    page.keyboard.type("123456789")
+    Line.objects.filter(pk__in=lines[:3]).update(archived_at=timezone.now())
+    page.context.set_offline(False)
+    names = ("Severity", "Occurrence", "Detection")
+    expect(page.locator("#refused li")).to_have_text(
+        [re.compile(f"Line {ref}, {name}: .* Line {ref} was archived.") for ref in "123" for name in names]
+    )
+    expect(page.locator("#rate-progress")).to_have_text("0 of 1 rated")
+    expect(page.locator("#refused button")).to_have_text(["Discard them"])
+
+
+def test_what_a_released_version_left_on_the_device_fills_gaps_and_overwrites_nothing(browse, team):
+    (line,) = team.add_lines(1)
+    put(team, line, value=9, comment="Fire")
+    page = open_screen(browse, team)
+    owner = page.locator("#rate").get_attribute("data-owner")
+    for factor in "SO":
+        entry = {"factor": factor, "value": 3, "low": None, "high": None, "comment": ""}
+        item = {"subject": line, "entry": entry, "name": f"Line 1, {factor}: 3"}
+        key = f"riskpanel.{owner}.fmea.{line}.{factor}"
+        page.evaluate("([key, item]) => localStorage.setItem(key, JSON.stringify(item))", [key, item])
+    page.reload()
+    expect(page.locator("#refused li")).to_have_text([re.compile("Line 1, S: 3. .*Saved at present")])
+    assert stored() == [9, 3]

@@ -7,12 +7,48 @@ export class FactorColumn {
     this.root = root;
     this.key = root.dataset.factor;
     this.name = root.dataset.name;
-    // Lowest first.
-    this.radios = [...root.querySelectorAll('[type="radio"]')].reverse();
-    this.values = this.radios.map((radio) => Number(radio.value));
     [this.low, this.high] = root.querySelectorAll("[data-end]");
     this.range = root.querySelector("[data-range]");
     this.comment = root.querySelector("[data-comment]");
+    // The comment as this column last loaded or sent it. Anything else in the box is the person's own, unsent text.
+    this.knownComment = "";
+    this.#readLevels();
+  }
+
+  #readLevels() {
+    // Lowest first.
+    this.radios = [...this.root.querySelectorAll('[type="radio"]')].reverse();
+    this.values = this.radios.map((radio) => Number(radio.value));
+  }
+
+  // Takes the scale as the API gives it, and returns whether it differs from the one shown.
+  setLevels(levels) {
+    const same = ({ value, label }, at) => value === this.values[at] && label === this.radios[at].dataset.label;
+    if (levels.length === this.values.length && levels.every(same)) return false;
+    const rows = levels.map(({ value, label, criteria }, at) => {
+      const row = this.radios[0].parentElement.cloneNode(true);
+      row.querySelector("input").value = value;
+      row.querySelector("input").dataset.label = label;
+      row.querySelector(".level-key").textContent = at + 1;
+      row.querySelector("b").textContent = label;
+      row.querySelector(".level-criteria").textContent = criteria;
+      return row;
+    });
+    this.root.querySelector(".levels").replaceChildren(...rows.reverse());
+    for (const end of [this.low, this.high]) {
+      end.replaceChildren(...levels.map(({ value, label }, at) => new Option(`${at + 1} ${label}`, value)));
+    }
+    this.#readLevels();
+    return true;
+  }
+
+  get hasUnsentComment() {
+    return this.comment.value.trim() !== this.knownComment;
+  }
+
+  // A rating with its range, in words.
+  describe({ value, low, high }) {
+    return this.words(value) + (low == null ? "" : ` (${this.words(low)} to ${this.words(high)})`);
   }
 
   // Half-way goes up, as on the server.
@@ -39,10 +75,14 @@ export class FactorColumn {
 
   // Everything that depends on the card alone.
   open(card, deck) {
-    const said = deck.said(card.id, this.key);
-    this.range.hidden = said?.low == null;
-    this.comment.value = deck.comment(card.id, this.key);
-    this.comment.hidden = !this.comment.value;
+    this.range.hidden = true;
+    this.comment.value = this.knownComment = "";
+    this.comment.hidden = true;
+    this.draw(card, deck);
+  }
+
+  // As `open`, but what the person has opened or is typing stays.
+  draw(card, deck) {
     const spread = own(card.spread, this.key) ?? { counts: [], comments: [] };
     const votes = this.values.map(() => 0);
     for (const { value, count } of spread.counts) votes[this.nearest(value)] += count;
@@ -56,26 +96,31 @@ export class FactorColumn {
     this.root.querySelector('[data-do="keep"]').hidden = this.earlier === null;
     const notes = spread.comments.map(({ value, comment }) => `${this.words(value)}: “${comment}”`);
     if (this.earlier !== null) {
-      const range = earlier.low === null ? "" : ` (${this.words(earlier.low)} to ${this.words(earlier.high)})`;
-      notes.unshift(`Your earlier rating: ${this.words(earlier.value)}${range}. A skip withdraws it; a comment does not.`);
+      notes.unshift(`Your earlier rating: ${this.describe(earlier)}. A skip withdraws it; a comment does not.`);
     }
     const list = this.root.querySelector("[data-earlier]");
     list.replaceChildren(...notes.map((note) => element("li", note)));
     list.hidden = !notes.length;
-    this.show(said);
+    this.show(card, deck);
   }
 
-  show(said) {
+  show(card, deck) {
+    const [said, comment] = [deck.said(card.id, this.key), deck.comment(card.id, this.key)];
+    if (!this.hasUnsentComment && comment !== this.knownComment) this.comment.value = this.knownComment = comment;
+    if (this.comment.value) this.comment.hidden = false;
     this.radios.forEach((radio, level) => {
       const value = this.values[level];
       radio.checked = value === said?.value;
       radio.parentElement.classList.toggle("in-range", said?.low != null && said.low <= value && value <= said.high);
     });
     this.root.querySelector("[data-said]").textContent = said ? this.words(said.value) : "";
-    if (said?.value == null) this.range.hidden = true;
+    // Until it is rated in this round, the range is that of the earlier rating.
+    const ranged = said ?? this.earlier;
+    if (ranged?.value == null) this.range.hidden = true;
     else {
-      this.low.selectedIndex = this.nearest(said.low ?? said.value);
-      this.high.selectedIndex = this.nearest(said.high ?? said.value);
+      if (said?.low != null) this.range.hidden = false;
+      this.low.selectedIndex = this.nearest(ranged.low ?? ranged.value);
+      this.high.selectedIndex = this.nearest(ranged.high ?? ranged.value);
     }
   }
 }

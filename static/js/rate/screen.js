@@ -3,9 +3,11 @@ import { toast } from "../page.js";
 import { Deck } from "./deck.js";
 import { FactorColumn } from "./factor.js";
 import { Outbox } from "./outbox.js";
+import { RefusedList } from "./refused.js";
 import { showStatus } from "./status.js";
 
 const RETRY_MS = 2000;
+const NEARBY = 50;
 const root = document.querySelector("#rate");
 const $ = (selector) => root.querySelector(selector);
 const { api, topic, noun, seat, owner } = root.dataset;
@@ -21,19 +23,81 @@ let active = 0;
 let card;
 // The failure mode for which "one severity for all lines" was ticked, by its first line.
 let groupShown;
+// The keys of the refused items that the deck was last loaded for, and whether it is being loaded.
+let loadedFor = new Set();
+let loading = true;
 
 const outbox = new Outbox({
   url: `${api}?topic=${topic}&seat=${seat}`,
   prefix: `riskpanel.${owner}.${topic}.`,
   noun,
-  onChange: () => showStatus(outbox, failure),
-  onSaved: (items) => items.filter(({ entry }) => !entry.round).forEach(takeOver),
+  onChange: showChanges,
+  onSaved(items) {
+    for (const { subject, entry } of items) {
+      deck.acknowledge(subject, entry);
+      // A comment is saved beside whatever rating the server has, which may not be the one shown here.
+      if (entry.value === undefined && card?.id === subject) deck.isStale(subject, entry.factor).then((stale) => stale && refresh(), () => {});
+    }
+  },
 });
 
-function takeOver({ subject, entry }) {
-  deck.say(subject, entry);
-  if (card?.id === subject) columns.forEach((column) => column.show(deck.said(subject, column.key)));
+const refusedList = new RefusedList($("#refused"), {
+  deck,
+  columns,
+  save(items) {
+    const changes = items.map(({ subject, entry, place, name, words }) => {
+      const round = deck.cardOf(subject).round.id;
+      return { subject, entry: { ...entry, round }, replaces: deck.saved(subject, entry.factor), place, name, words };
+    });
+    outbox.discard(items);
+    outbox.add(changes);
+  },
+  discard: (items) => outbox.discard(items),
+  rateAgain: ([{ subject, entry }]) => goTo(deck.ids.indexOf(subject), deck.factors.indexOf(entry.factor)),
+});
+
+function showChanges() {
+  const { items } = outbox;
+  const [waiting, refused] = [items.filter((item) => !item.refusal), items.filter((item) => item.refusal)];
+  deck.setWaiting(waiting);
+  showStatus(outbox, failure, { waiting, refused });
   showProgress();
+  // A refusal means that this page is out of date. What can be done about it is known only once it has caught up.
+  if (refused.some(({ key }) => !loadedFor.has(key))) refresh();
+  refusedList.show(refused, { offer: !loading });
+  if (card) columns.forEach((column) => column.show(card, deck));
+}
+
+// Fetches the scales, the list of subjects, and the cards of those subjects and of everything refused.
+async function load(ids) {
+  const { refused } = outbox;
+  loading = true;
+  const factors = await persistently(() => deck.load([...ids, ...refused.map(({ subject }) => subject)]));
+  loadedFor = new Set(refused.map(({ key }) => key));
+  loading = false;
+  if (String(factors.map(({ key }) => key)) !== String(deck.factors)) return location.reload();
+  const changed = columns.filter((column, at) => column.setLevels(factors[at].levels));
+  if (changed.length) toast("The scale has changed. Look at the new levels before you go on.", "warning");
+}
+
+// Catches up with the server, and stays on the same subject if that can still be rated.
+async function refresh() {
+  if (loading) return;
+  await load(deck.ids.slice(place, place + NEARBY));
+  const at = deck.ids.indexOf(card?.id);
+  if (at >= 0 && deck.card(at)) {
+    [place, card] = [at, deck.card(at)];
+    const lostFocus = document.activeElement === document.body;
+    showCard("draw");
+    deck.fetchAhead(place);
+    if (lostFocus) columns[active].focus();
+  } else {
+    if (card) columns.forEach(saveComment);
+    if (!deck.ids.length) view("closed");
+    else if (at >= 0) goTo(at, active);
+    else goToUnfinished(place);
+  }
+  showChanges();
 }
 
 async function persistently(attempt) {
@@ -65,7 +129,8 @@ function showProgress() {
   box.hidden = !total;
 }
 
-function showCard() {
+// `how` is the columns' method: "open" for another subject, "draw" for the same one again.
+function showCard(how = "open") {
   const round = card.round.number > 1 ? ` · round ${card.round.number}` : "";
   $("[data-place]").textContent = `${Noun} ${card.ref}${round}`;
   $("[data-title]").textContent = card.title;
@@ -82,11 +147,17 @@ function showCard() {
   if (together) {
     const group = card.group[0]?.id;
     if (group !== groupShown || card.group.length < 2) together.checked = false;
+    if (group !== groupShown || how === "draw") deck.fetchGroup(card);
     groupShown = group;
     together.parentElement.hidden = card.group.length < 2;
     together.nextElementSibling.textContent = `One ${columns[0].name.toLowerCase()} for all ${card.group.length} lines of this failure mode`;
   }
-  columns.forEach((column) => column.open(card, deck));
+  columns.forEach((column) => column[how](card, deck));
+  // A comment that was refused with its rating goes back in its box, to be sent with the new rating.
+  for (const { subject, entry, cause } of outbox.refused) {
+    const box = subject === card.id && cause === "top" && entry.comment && columns.find(({ key }) => key === entry.factor)?.comment;
+    if (box && !box.value) Object.assign(box, { value: entry.comment, hidden: false });
+  }
   $("[data-keep-key]").hidden = columns.every((column) => column.earlier === null);
 }
 
@@ -123,48 +194,71 @@ function goToUnfinished(from) {
   return next < 0 ? view("finished") : goTo(next);
 }
 
-function save(column, changes, subjects = [{ id: card.id, round: card.round.id }]) {
-  for (const { id, round } of subjects) {
-    const entry = { ...deck.said(id, column.key), ...changes, factor: column.key, round, top: column.values.at(-1) };
+// An item for the outbox. It holds only the parts that the person changed, so that the others stay as they are saved.
+function change(column, { id, round }, { rating, comment }) {
+  const savedRating = { ...deck.saved(id, column.key), comment: undefined };
+  const name = `${Noun} ${deck.cardOf(id)?.ref ?? `of “${card.title}”`}, ${column.name}`;
+  const item = { subject: id, entry: { factor: column.key, round }, replaces: {}, place: id === card.id ? place : deck.ids.indexOf(id), name };
+  if (rating) {
+    const { value, low, high } = { ...deck.said(id, column.key), ...rating };
     // A range that no longer holds the value, or is no wider than it, is dropped.
-    if (!(entry.value !== null && entry.low <= entry.value && entry.value <= entry.high && entry.low < entry.high) || entry.low == null) {
-      entry.low = entry.high = null;
-    }
-    deck.say(id, entry);
-    outbox.add(id, entry, `${id === card.id ? `${Noun} ${card.ref}` : card.title}, ${column.name}: ${column.words(entry.value)}`);
+    const ranged = value !== null && low != null && low <= value && value <= high && low < high;
+    Object.assign(item.entry, { value, low: ranged ? low : null, high: ranged ? high : null, top: column.values.at(-1) });
+    Object.assign(item, { replaces: savedRating, words: column.describe(item.entry) });
   }
-  column.show(deck.said(card.id, column.key));
-  showProgress();
+  if (comment !== undefined) {
+    item.entry.comment = comment;
+    item.replaces.comment = column.knownComment;
+  }
+  return item;
+}
+
+// Sends the rating, if there is one, and the comment, if it has changed.
+function save(column, rating, options) {
+  const comment = column.hasUnsentComment ? column.comment.value.trim() : undefined;
+  if (!rating && comment === undefined) return;
+  const item = change(column, { id: card.id, round: card.round.id }, { rating, comment });
+  column.knownComment = column.comment.value.trim();
+  outbox.add([item], options);
 }
 
 // A comment alone is no rating: an earlier one stands, and the factor is still to be rated in this round.
 function saveComment(column) {
-  const comment = column.comment.value;
-  if (deck.said(card.id, column.key)) return save(column, { comment });
-  const entry = { factor: column.key, comment, round: card.round.id };
-  // With no rating at all to hold it, the server keeps the comment with a skip.
-  deck.say(card.id, comment && !deck.earlier(card.id, column.key) ? { ...entry, value: null } : entry);
-  outbox.add(card.id, entry, `${Noun} ${card.ref}, ${column.name}: “${comment}”`);
-  column.show(deck.said(card.id, column.key));
-  showProgress();
+  save(column);
 }
 
-function rate(column, value, range = {}) {
-  save(column, { value, ...range, comment: column.comment.value });
+// The earlier rating, with its comment put in the box unless a new one is there.
+function takeEarlier(column) {
+  const { value, low, high, comment } = column.earlier;
+  column.comment.value ||= comment;
+  return { value, low, high };
+}
+
+function rate(column, value, range) {
+  const repeatsEarlier = !deck.said(card.id, column.key) && value === column.earlier?.value;
+  save(column, { ...(repeatsEarlier && takeEarlier(column)), value, ...range }, { justChosen: true });
   if (column === columns[0] && together?.checked && value !== null) {
-    save(column, { value }, card.group.filter(({ id }) => id !== card.id));
+    const others = card.group.filter(({ id }) => id !== card.id);
+    outbox.add(others.map((other) => change(column, other, { rating: { value } })), { justChosen: true });
   }
+}
+
+function saveRange(column) {
+  const rating = deck.said(card.id, column.key) ?? (column.earlier && takeEarlier(column));
+  if (rating?.value == null) return;
+  const { value } = rating;
+  save(column, { value, low: Math.min(column.low.value, value), high: Math.max(column.high.value, value) });
 }
 
 // The first time through, it passes over what is finished. On a second look it takes every subject in turn.
 function moveOn(wasDone) {
   if (active < columns.length - 1) activate(active + 1);
   else if (wasDone) goTo(place + 1);
-  else goToUnfinished(deck.done.has(card.id) ? place + 1 : place);
+  else goToUnfinished(deck.isFinished(card.id) ? place + 1 : place);
 }
 
 function rateAndMoveOn(value, range) {
-  const wasDone = deck.done.has(card.id);
+  const wasDone = deck.isFinished(card.id);
   rate(columns[active], value, range);
   moveOn(wasDone);
 }
@@ -172,10 +266,7 @@ function rateAndMoveOn(value, range) {
 function keepEarlier() {
   const column = columns[active];
   if (column.earlier === null) return;
-  const { value, low, high, comment } = column.earlier;
-  column.comment.value ||= comment;
-  column.comment.hidden = !column.comment.value;
-  column.range.hidden = low === null;
+  const { value, low, high } = takeEarlier(column);
   rateAndMoveOn(value, { low, high });
 }
 
@@ -199,7 +290,7 @@ const commands = {
   skip: () => rateAndMoveOn(null),
   range() {
     const column = columns[active];
-    if (deck.said(card.id, column.key)?.value == null) return toast("Choose the most likely level first, then its range.");
+    if ((deck.said(card.id, column.key) ?? column.earlier)?.value == null) return toast("Choose the most likely level first, then its range.");
     column.range.hidden = false;
     column.low.focus();
   },
@@ -208,11 +299,6 @@ const commands = {
     columns[active].comment.focus();
   },
   review: () => goTo(0),
-  retry: () => outbox.retryRefused(),
-  discard() {
-    outbox.discardRefused();
-    location.reload();
-  },
 };
 const KEYS = {
   ArrowLeft: "left", ArrowRight: "right", ArrowUp: "up", ArrowDown: "down",
@@ -245,13 +331,12 @@ root.addEventListener("click", ({ target }) => commands[target.closest("[data-do
 columns.forEach((column, index) => {
   for (const type of ["focusin", "pointerdown"]) column.root.addEventListener(type, () => activate(index, false));
   column.root.addEventListener("change", ({ target }) => {
+    if (!card) return;
     const said = deck.said(card.id, column.key);
     if (target.type === "radio") rate(column, Number(target.value));
     else if (target === column.comment) saveComment(column);
     else if (target === together && target.checked && said?.value != null) rate(column, said.value);
-    else if (target.dataset.end && said?.value != null) {
-      save(column, { low: Math.min(column.low.value, said.value), high: Math.max(column.high.value, said.value) });
-    }
+    else if (target.dataset.end) saveRange(column);
   });
 });
 
@@ -265,11 +350,12 @@ addEventListener("beforeunload", (event) => {
   if (outbox.waiting.length) event.preventDefault();
 });
 
-const left = outbox.waiting;
+// A round may have opened, or a line come back, while the person was away.
+addEventListener("focus", () => outbox.refused.length && refresh());
+
 await outbox.send();
-await persistently(() => deck.load());
-for (const { subject, entry } of left.filter(({ key }) => outbox.waiting.some((item) => item.key === key))) deck.say(subject, entry);
-showProgress();
+await load([]);
+showChanges();
 const asked = deck.ids.indexOf(Number(new URLSearchParams(location.search).get(noun)));
 if (!deck.ids.length) view("closed");
 else await (asked >= 0 ? goTo(asked) : goToUnfinished(0));

@@ -1,15 +1,12 @@
 // Says whether everything is saved, and if not, why.
 const badge = document.querySelector("#save-state");
 const trouble = document.querySelector("#trouble");
-const refusedBox = document.querySelector("#refused");
-const MOST_LISTED = 20;
 let everSaved = false;
 
 const count = (ratings) => `${ratings.toLocaleString("en")} rating${ratings === 1 ? "" : "s"}`;
 
 // `failure` is a problem with reading, in the shape of the outbox's trouble.
-export function showStatus(outbox, failure) {
-  const { waiting, refused } = outbox;
+export function showStatus(outbox, failure, { waiting, refused } = outbox) {
   const problem = outbox.trouble ?? failure;
   everSaved ||= waiting.length > 0;
 
@@ -28,9 +25,4 @@ export function showStatus(outbox, failure) {
     trouble.querySelector("span span").textContent = problem.text + kept;
     trouble.querySelector("a").hidden = !problem.signIn;
   }
-
-  refusedBox.hidden = !refused.length;
-  const reasons = refused.slice(0, MOST_LISTED).map(({ name, refusal }) => `${name}. ${refusal}`);
-  if (refused.length > MOST_LISTED) reasons.push(`And ${refused.length - MOST_LISTED} more.`);
-  refusedBox.querySelector("ul").replaceChildren(...reasons.map((textContent) => Object.assign(document.createElement("li"), { textContent })));
 }
