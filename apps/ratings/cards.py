@@ -10,6 +10,7 @@ from apps.ratings.models import Rating, Round
 from apps.ratings.selectors import RoundMap
 from apps.ratings.services.ratings import require_seat
 from apps.ratings.subjects import KINDS
+from apps.worksheets.selectors import shown_facts
 
 MOST_SIBLINGS = 1_000
 _SAID = ("value", "low", "high", "comment")
@@ -90,6 +91,7 @@ def cards(member: Member, topic: str, ids: Sequence[int]) -> list[dict[str, Any]
     return [
         {
             **vars(card),
+            "facts": shown_facts(member, card.facts),
             "round": current[card.id],
             "group": groups.get(card.id, []),
             "ratings": own[card.id],

@@ -67,6 +67,7 @@ def test_a_verdict_stored_as_a_special_characteristic_is_hidden_in_a_blind_round
         return {text in found for found in texts}
 
     assert shown() == {not hidden}
+    assert (text in api.get(f"ratings/cards/?id={line}").text) != hidden
     with rating_sheet(team.expert).file as file:
         assert text not in all_text(book_of(file.read())) or not hidden
     assert api.get("lines/", {"search": text}).json()["count"] == 0

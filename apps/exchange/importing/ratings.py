@@ -1,7 +1,10 @@
 """Saves a reading's ratings and agreed values. A blank cell takes nothing away."""
 
 from collections.abc import Callable, Iterable
+from datetime import timedelta
 from typing import Any
+
+from django.utils import timezone
 
 from apps.exchange.importing.report import Report
 from apps.exchange.reading.results import Reading, Record, rows_named
@@ -27,6 +30,7 @@ class RatingSaver:
         self.records = {line: record for line, record in zip(line_ids, reading.records, strict=True) if line}
         self.open = RoundMap(actor.project).open_subjects(list(self.records))
         self.outdated: set[int] = set()
+        self.before_ratings = timezone.now() - timedelta(seconds=1)
 
     def warn(self, lines: Iterable[int], text: str) -> None:
         if rows := sorted(self.records[line].row for line in lines):
@@ -93,7 +97,7 @@ class RatingSaver:
         recorded = AgreedValue.objects.filter(factor__in=factors_of(self.actor.project))
         standing = set(recorded.filter(counts=True).values_list("subject_id", "factor__key"))
         ended = set(recorded.filter(counts=False).values_list("subject_id", "factor__key", "value"))
-        stated = {}
+        stated, dates = {}, {}
         for line, record in () if self.reading.is_rating_sheet else self.records.items():
             for (kind, key), value in record.values.items():
                 cell = (line, self.keys[key])
@@ -101,7 +105,10 @@ class RatingSaver:
                     self.outdated.add(line)
                 elif kind == "agreed":
                     stated[cell] = (value, record.comments.get(("", key), reason))
-        self.report.agreed_values = carry_agreed_values(actor=self.actor, values=stated)
+                    # One that is in doubt is dated before the file's ratings, so that the project asks about it too.
+                    if key in record.challenged or (record.severe_by_one and key == self.reading.factors[0].key):
+                        dates[cell] = self.before_ratings
+        self.report.agreed_values = carry_agreed_values(actor=self.actor, values=stated, dates=dates)
         masked = (standing & rerated) - stated.keys()
         self.warn(
             {line for line, _ in masked},

@@ -1,6 +1,7 @@
 """Agreed values that come from a file, many at once."""
 
 from collections.abc import Mapping
+from datetime import datetime
 
 from django.utils import timezone
 
@@ -16,8 +17,16 @@ from apps.ratings.selectors import RoundMap
 from apps.ratings.subjects import KINDS
 
 
-def carry_agreed_values(*, actor: Member, values: Mapping[tuple[int, str], tuple[float, str]]) -> int:
-    """Takes a value and its reason by line and factor's key, and returns how many changed. One that stands is left."""
+def carry_agreed_values(
+    *,
+    actor: Member,
+    values: Mapping[tuple[int, str], tuple[float, str]],
+    dates: Mapping[tuple[int, str], datetime] | None = None,
+) -> int:
+    """Takes a value and its reason by line and factor's key, and returns how many changed. One that stands is left.
+
+    A value is recorded as of now, unless `dates` has an earlier time for its cell.
+    """
     require_facilitator(actor)
     if not values:
         return 0
@@ -40,7 +49,8 @@ def carry_agreed_values(*, actor: Member, values: Mapping[tuple[int, str], tuple
                 number = factors[key].scale.read(value)
             except ValueError as error:
                 raise invalid("value", f"{labels[line]}: {error}") from None
-            rows.append((factors[key].pk, line, number, reason, current.pk, actor.user_id, now, True))
+            at = (dates or {}).get((line, key), now)
+            rows.append((factors[key].pk, line, number, reason, current.pk, actor.user_id, at, True))
         for batch in in_batches(before[cell][0] for cell in new if cell in before):
             AgreedValue.objects.filter(pk__in=batch).update(counts=False)
         names = ("factor", "subject_id", "value", "reason", "round", "recorded_by", "recorded_at", "counts")

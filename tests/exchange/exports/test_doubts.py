@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from apps.actions.selectors.attention import attention
 from apps.baselines.capture import capture
 from apps.baselines.services import freeze
 from apps.exchange.exports.files import AIAG_VDA, CSV
@@ -63,8 +64,14 @@ def test_the_command_flags_it_and_an_import_warns(doubted, rank, exporter, name)
 
 
 @pytest.mark.parametrize("name", [AIAG_VDA, CSV])
-def test_its_own_project_is_unchanged(doubted, name):
+def test_a_new_project_lists_it_and_its_own_is_unchanged(doubted, name):
     data, before = fetch(doubted.facilitator, name), capture(doubted.id, analyses=False)
+    actor = create_project(user=doubted.users["facilitator"], name="New")
+    import_file(actor=actor, data=data, name=name)
+    new = capture(actor.project_id, analyses=False)
+    assert (set(new.agreed), new.results.severe.tolist()) == (set(before.agreed), [True, False])
+    assert not attention(actor.project).complete
+
     report = import_file(actor=doubted.facilitator, data=data, name=name)
     assert (report.lines_changed, report.ratings, report.agreed_values) == (0, 0, 0)
     assert capture(doubted.id, analyses=False).agreed == before.agreed
