@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 
@@ -73,7 +75,8 @@ def test_a_dry_run_says_the_same_and_saves_nothing(team):
     events = Event.objects.count()
     dry = bring(team, PUMP, dry_run=True, scale="7")
     assert (Event.objects.count(), worksheet(team), team.project.scale) == (events, [], "10")
-    assert dry == bring(team, PUMP, scale="7")
+    assert dry.digest  # Only a preview has one.
+    assert replace(dry, digest="") == bring(team, PUMP, scale="7")
 
 
 def test_every_bad_cell_is_named_and_nothing_is_saved(team):
