@@ -125,7 +125,7 @@ def test_the_five_terms_are_explained_for_each_factor(team):
 def test_unrated_lines_and_an_empty_project_under_every_method(team, method):
     api, query = team.api("manager"), f"working/?method={method}&alpha=0.65"
     assert api.get(query).json()["results"] == []
-    assert "No line is rated in full yet" in page(team, f"methods/{query}")
+    assert "The worksheet has no lines yet" in page(team, f"methods/{query}")
 
     first, second = team.add_lines(2)
     team.rate("expert", {first: (9, None, 2), second: (3, 4, 5)})

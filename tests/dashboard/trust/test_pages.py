@@ -32,7 +32,7 @@ def words(response):
 @pytest.mark.parametrize(
     ("lines", "experts", "varied", "sentence"),
     [
-        (0, 0, False, "No line is rated in full yet"),
+        (0, 0, False, "The worksheet has no lines yet"),
         (2, 0, False, "No line is rated in full yet"),
         (1, 3, True, "1 of 1Firm"),
         (3, 1, True, "Only one expert has rated"),
