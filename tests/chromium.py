@@ -54,6 +54,9 @@ def browse(chromium, live_server, transactional_db):
         # Tests provoke refusals and cut the network on purpose, and Chromium logs each such request.
         if message.type == "error" and not message.text.startswith("Failed to load resource"):
             errors.append(message.text)
+        # A page cancels a request that a newer one replaces, and htmx logs that as two errors.
+        if [error.partition(",")[0] for error in errors[-2:]] == ["htmx:afterRequest", "htmx:sendAbort"]:
+            del errors[-2:]
 
     def open_page(user, path, *, width=1440, height=900):
         context = chromium.new_context(base_url=live_server.url, viewport={"width": width, "height": height})

@@ -63,11 +63,19 @@ def test_two_experts_rate_and_the_open_allocation_follows(browse, team):
             screen.keyboard.type(digits)
         return screen
 
+    def is_poll(request):
+        return "x-seen" in request.headers
+
     rate("expert", "2222", "6666")
     expect(pump).to_contain_text("250.0")
     screen = rate("second-expert", "2226", "6666")
+    # Moving α cancels a poll that is under way, whose late answer would bring back the figures of the old α.
+    with page.expect_request(is_poll):
+        page.route("**/*", lambda route: None if is_poll(route.request) else route.continue_())
+    with page.expect_event("requestfailed", is_poll):
+        page.get_by_label("α for ME-OWA").first.fill("1")
+    page.unroute("**/*")
     # The pump's pooled ratings are now 2, 2, 2 and 4, and at α = 1 the highest decides.
-    page.get_by_label("α for ME-OWA").first.fill("1")
     expect(pump).to_contain_text("400.0")
     expect(page.locator("#sweep svg").get_by_text("Valve")).to_be_visible()
 
