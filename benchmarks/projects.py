@@ -9,7 +9,7 @@ from django.db.models import F
 from apps.accounts.models import User
 from apps.computation import jobs
 from apps.computation.models import Job
-from apps.exchange.services import import_file
+from apps.imports.services import import_file
 from apps.projects.access import membership
 from apps.projects.changes import changing
 from apps.projects.models import Member

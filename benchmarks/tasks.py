@@ -9,7 +9,7 @@ import psycopg
 
 from apps.computation import jobs
 from apps.computation.results import compute_ranking, stored_result
-from apps.exchange.exports.files import export
+from apps.exports.files import export
 from benchmarks import seeds
 from benchmarks.measuring import Figure, Ratio, Row, side_by_side, timed
 from benchmarks.projects import Seeded, imported, project_of

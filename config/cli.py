@@ -13,7 +13,7 @@ from config import __version__
 # These run without Django's settings, so they open no database and write no file.
 # Each module has `add_arguments(parser)` and `run(arguments)`, and its docstring is its help.
 STANDALONE = {
-    "rank": "apps.exchange.commands.rank",
+    "rank": "apps.imports.commands.rank",
     "importance": "apps.reliability.commands.importance",
     "allocate": "apps.reliability.commands.allocate",
 }

@@ -9,12 +9,12 @@ import pytest
 from playwright.sync_api import expect
 
 from apps.accounts.services import make_token
-from apps.exchange.exports import files
+from apps.exports import files
 from tests import papers
 from tests.api.site import PASSWORD
 from tests.cast import make_team
 from tests.chromium import PATIENCE_MS
-from tests.exchange.exports.fetching import all_text, book_of, pdf_text
+from tests.exports.fetching import all_text, book_of, pdf_text
 from tests.processes import site_environment, wait_until
 from tests.routes.table import ROUTES
 from tests.team_server import empty_servers

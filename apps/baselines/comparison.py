@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from apps.baselines.capture import capture
-from apps.baselines.content import Content, visible_to
-from apps.baselines.results import FrozenRanking
 from apps.baselines.selectors import find_baseline, frozen_content
 from apps.computation.engines.arrays import Bools, Floats, Ints
 from apps.core.figures import exact
 from apps.projects.access import require_sight
 from apps.projects.models import Member
 from apps.ratings.arrays import positions
+from apps.snapshots.capture import capture
+from apps.snapshots.results import FrozenRanking
+from apps.snapshots.snapshot import Snapshot, visible_to
 
 PRESENT = "present"
 CHANGES = {
@@ -31,7 +31,7 @@ _SAME_VALUE = 1e-9
 
 @dataclass(frozen=True)
 class Side:
-    content: Content
+    content: Snapshot
     ranking: FrozenRanking
     lines: Ints  # for each compared line, its index here, or -1
 
@@ -110,7 +110,7 @@ def _ranking_notes(before: Side, after: Side) -> Iterator[str]:
         yield "The fuzzy rules changed."
 
 
-def _factor_notes(before: Content, after: Content) -> Iterator[str]:
+def _factor_notes(before: Snapshot, after: Snapshot) -> Iterator[str]:
     old, new = ({factor.key: factor for factor in side.factors} for side in (before, after))
     for key, factor in (old | new).items():
         if key not in old or key not in new:
@@ -119,7 +119,7 @@ def _factor_notes(before: Content, after: Content) -> Iterator[str]:
             yield f"The scale of {factor.name} changed."
 
 
-def _seat_notes(before: Content, after: Content, *, by_name: bool) -> Iterator[str]:
+def _seat_notes(before: Snapshot, after: Snapshot, *, by_name: bool) -> Iterator[str]:
     """Beside the lines that moved, a seat's name would tell whose ratings moved them."""
     weights = {seat.id: seat.weight for seat in before.seats}
     joined = [seat for seat in after.seats if seat.id not in weights]
@@ -137,7 +137,7 @@ def _seat_notes(before: Content, after: Content, *, by_name: bool) -> Iterator[s
             yield f"The weight of the seat {seat.name} changed from {exact(weights[seat.id])} to {exact(seat.weight)}."
 
 
-def compare(old: Content, new: Content) -> Comparison:
+def compare(old: Snapshot, new: Snapshot) -> Comparison:
     """Each side is ranked by its own settings."""
     assert old.results and new.results
     ids = np.concatenate([new.lines.ids, old.lines.ids[~np.isin(old.lines.ids, new.lines.ids)]])
@@ -160,7 +160,7 @@ def compare(old: Content, new: Content) -> Comparison:
 
 
 @lru_cache(maxsize=1)
-def _present(project_id: int, revision: int, changed_at: datetime) -> Content:
+def _present(project_id: int, revision: int, changed_at: datetime) -> Snapshot:
     """Kept while the project stands still, for paging through one comparison."""
     return capture(project_id, analyses=False)
 

@@ -8,12 +8,12 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 
 from apps.baselines import storage
-from apps.baselines.capture import capture
-from apps.baselines.content import Content, Stamp, visible_to
 from apps.baselines.models import Baseline, Document, Status
 from apps.core.errors import Missing, invalid
 from apps.projects.access import require_sight
 from apps.projects.models import Member, Role
+from apps.snapshots.capture import capture
+from apps.snapshots.snapshot import Snapshot, Stamp, visible_to
 
 APPROVED = "approved"
 
@@ -67,11 +67,11 @@ def is_intact(baseline: Baseline) -> bool:
 
 
 @lru_cache(maxsize=3)
-def _decoded(baseline_id: int, content_hash: str) -> Content:
+def _decoded(baseline_id: int, content_hash: str) -> Snapshot:
     return storage.decode(_document(baseline_id, content_hash))
 
 
-def frozen_content(baseline: Baseline) -> Content:
+def frozen_content(baseline: Baseline) -> Snapshot:
     """All of it. Show it only through `visible_to`."""
     try:
         content = _decoded(baseline.pk, baseline.content_hash)
@@ -117,7 +117,7 @@ def hashed_document(member: Member, baseline: Baseline) -> bytes:
         raise invalid("baseline", f"{baseline} cannot be opened. {error}") from None
 
 
-def content_for(member: Member, baseline: str | int | None = None, *, analyses: bool = True) -> Content:
+def content_for(member: Member, baseline: str | int | None = None, *, analyses: bool = True) -> Snapshot:
     """The present, or a baseline as `find_baseline` names it: as much as the member may see."""
     if baseline:
         return visible_to(member, frozen_content(find_baseline(member, baseline)))

@@ -6,10 +6,7 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import Max
 
 from apps.baselines import storage
-from apps.baselines.capture import capture
-from apps.baselines.content import Content
 from apps.baselines.models import Baseline, Decision, Document, Status, name_lines
-from apps.baselines.results import PRIORITIES
 from apps.baselines.selectors import find_baseline, is_intact, unrated_refs
 from apps.core import limits
 from apps.core.errors import clean_text, invalid
@@ -17,9 +14,12 @@ from apps.history.services import Change, record
 from apps.projects.access import require_facilitator, require_role
 from apps.projects.changes import changing, check_version
 from apps.projects.models import Member, Role, Topic
+from apps.snapshots.capture import capture
+from apps.snapshots.results import PRIORITIES
+from apps.snapshots.snapshot import Snapshot
 
 
-def _summary(content: Content) -> dict[str, Any]:
+def _summary(content: Snapshot) -> dict[str, Any]:
     assert content.results
     ranking = content.results.ranking()
     return {

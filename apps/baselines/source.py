@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from apps.baselines.content import Content, visible_to
 from apps.baselines.models import Baseline
-from apps.baselines.results import FrozenRanking
 from apps.baselines.selectors import find_baseline, frozen_content
 from apps.computation.engines.arrays import Bools, Ints
 from apps.computation.selectors import Freshness
 from apps.projects.models import Member
 from apps.projects.scales import Scale
+from apps.snapshots.results import FrozenRanking
+from apps.snapshots.snapshot import Snapshot, visible_to
 from apps.worksheets.models import SEPARATOR
 
 
@@ -22,7 +22,7 @@ class Frozen:
     """A `RankingSource`."""
 
     baseline: Baseline
-    content: Content
+    content: Snapshot
 
     @property
     def freshness(self) -> Freshness:

@@ -1,6 +1,6 @@
 """The stored form of a content: one JSON document, whose SHA-256 is the baseline's hash.
 
-Format 1 mirrors the dataclasses of `Content` by their field names. An array is {"dtype", "shape", "values"}, flat and
+Format 1 mirrors the dataclasses of `Snapshot` by their field names. An array is {"dtype", "shape", "values"}, flat and
 with null for NaN; a mapping whose keys are not text is a list of pairs. Stored documents are never rewritten, so a new
 field needs a default, and any other change needs a new FORMAT with a step in `decode` that lifts the older one.
 tests/releases/ holds released baselines to that.
@@ -16,7 +16,7 @@ from typing import Any, get_args, get_origin, get_type_hints
 
 import numpy as np
 
-from apps.baselines.content import Content
+from apps.snapshots.snapshot import Snapshot
 from apps.worksheets.fields import LABELS
 
 FORMAT = 1
@@ -44,7 +44,7 @@ def _plain(value: Any) -> Any:
     return {field.name: _field(getattr(value, field.name)) for field in fields(value)}
 
 
-def encode(content: Content) -> bytes:
+def encode(content: Snapshot) -> bytes:
     document = {"format": FORMAT, "content": replace(content, baseline=None)}
     return json.dumps(document, default=_plain, ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode()
 
@@ -83,11 +83,11 @@ def _reader(kind: Any) -> Callable[[Any], Any]:
     return _same
 
 
-def decode(document: bytes) -> Content:
+def decode(document: bytes) -> Snapshot:
     found = json.loads(document, object_hook=_array)
     if found["format"] > FORMAT:
         raise Unreadable(f"It was frozen by a later release, in format {found['format']}. Upgrade Riskpanel.")
-    content: Content = _reader(Content)(found["content"])
+    content: Snapshot = _reader(Snapshot)(found["content"])
     # A text field that lines have gained since the freezing was empty on every line.
     for name in LABELS:
         content.lines.columns.setdefault(name, [""] * len(content.lines))

@@ -1,8 +1,8 @@
 """A small worksheet, and short ways to read a project's record as a program would."""
 
 from apps.baselines.selectors import content_for
-from apps.exchange.exports.report.document import document
-from apps.exchange.services import import_file
+from apps.exports.report.document import document
+from apps.imports.services import import_file
 
 HEADER = "Ref,Item,Failure mode,Effect,Cause,Prevention controls,S,O,D"
 ROWS = (

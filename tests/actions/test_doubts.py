@@ -4,8 +4,8 @@ import pytest
 
 from apps.actions.services.actions import add_action
 from apps.actions.services.reasons import record_reason
-from apps.baselines.reuse.services import copy_project
 from apps.baselines.services import freeze
+from apps.copying.services import copy_project
 from apps.projects.services.seats import update_seat
 from apps.ratings.services.agreement import agree_value, withdraw_agreed_value
 from apps.ratings.services.rounds import open_round

@@ -6,7 +6,7 @@ from apps.baselines.models import Decision
 from apps.baselines.selectors import frozen_content, in_force
 from apps.baselines.services import freeze
 from apps.computation.services import update_ranking_settings
-from apps.exchange.exports.provenance import facts
+from apps.exports.provenance import facts
 from apps.history.models import Event
 
 

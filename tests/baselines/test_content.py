@@ -3,13 +3,13 @@ import pytest
 
 from apps.actions.services.actions import add_action, update_action
 from apps.actions.services.importing import ActionRow, import_actions
-from apps.baselines.capture import capture
 from apps.baselines.selectors import content_for
 from apps.computation.engines.registry import METHODS
 from apps.computation.results import stored_result
 from apps.computation.services import update_ranking_settings
 from apps.projects.scales import Scale
 from apps.projects.services.factors import add_factor, update_factor, use_builtin_scale
+from apps.snapshots.capture import capture
 
 
 def test_an_empty_project_has_a_content(team):

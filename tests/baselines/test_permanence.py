@@ -10,7 +10,6 @@ from apps.accounts.models import User
 from apps.actions.services.actions import add_action, update_action
 from apps.actions.services.reasons import record_reason
 from apps.baselines import selectors, storage
-from apps.baselines.capture import capture
 from apps.baselines.services import decide, freeze
 from apps.computation.engines import action_priority, ranking
 from apps.computation.engines.registry import METHODS
@@ -19,6 +18,7 @@ from apps.projects.scales import Scale
 from apps.projects.services import factors, members, projects, seats
 from apps.ratings.services.agreement import agree_value, withdraw_agreed_value
 from apps.ratings.services.rounds import open_round
+from apps.snapshots.capture import capture
 from apps.worksheets.links.services import add_link
 from apps.worksheets.services import add_line, set_line_archived, update_line
 

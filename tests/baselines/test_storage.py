@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from apps.baselines import storage
-from apps.baselines.capture import capture
+from apps.snapshots.capture import capture
 from apps.worksheets.services import update_line
 
 FORMAT_1 = Path(__file__).parent / "format-1.json"

@@ -10,14 +10,14 @@ from apps.computation.engines.method import OPERATORS, Options, Pooled
 from apps.computation.engines.owga_dematel import METHOD
 from apps.computation.engines.ranking import rank_lines
 from apps.computation.notes import causes as notes
-from apps.exchange.exports.files import REPORT
+from apps.exports.files import REPORT
 from apps.projects.builtin_scales import builtin_scale
 from apps.projects.scales import Level, Scale
 from apps.worksheets.links.services import add_link
 from apps.worksheets.models import Line
 from config.cli import run_standalone
 from tests.computation.analysis.panels import settle
-from tests.exchange.exports.fetching import fetch, pdf_text
+from tests.exports.fetching import fetch, pdf_text
 
 LOWERED = "The cause “Cause 1” has rank 3 of 3, but would have rank 1 without the links into it."
 TERMS = "its seven terms treat 2 as 3, 5 as 6 and 8 as 9."

@@ -5,8 +5,8 @@ from django.utils.html import strip_tags
 
 from apps.baselines.services import freeze
 from apps.computation.services import update_ranking_settings
-from apps.exchange.exports.files import REPORT
-from tests.exchange.exports.fetching import fetch, pdf_text
+from apps.exports.files import REPORT
+from tests.exports.fetching import fetch, pdf_text
 
 
 def test_a_severity_short_of_severe_and_two_close_scores_are_shown_as_they_are(team):

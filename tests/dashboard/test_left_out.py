@@ -4,11 +4,11 @@ import pytest
 
 from apps.baselines.services import freeze
 from apps.computation.engines.registry import METHODS
-from apps.exchange.exports.files import REPORT
+from apps.exports.files import REPORT
 from apps.projects.services.factors import add_factor
 from apps.worksheets.services import update_line
 from tests.computation.analysis.panels import settle
-from tests.exchange.exports.fetching import all_text, book_of, fetch, pdf_text
+from tests.exports.fetching import all_text, book_of, fetch, pdf_text
 
 SENTENCE = (
     "3 severe or high-priority lines lie outside the top 2: line 3 (rank 3), line 4 (rank 4) and line 6 (unrated)."

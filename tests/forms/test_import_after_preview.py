@@ -4,14 +4,14 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from apps.actions.models import NoActionReason
-from apps.exchange.exports.files import AIAG_VDA
-from apps.exchange.models import Import
+from apps.exports.files import AIAG_VDA
+from apps.imports.models import Import
 from apps.projects.services.projects import create_project
 from apps.worksheets.services import update_line
 from tests.api.site import fill
-from tests.exchange.exports.fetching import fetch
-from tests.exchange.sheets import as_csv
-from tests.exchange.test_import_page import submit, upload
+from tests.exports.fetching import fetch
+from tests.imports.sheets import as_csv
+from tests.imports.test_import_page import submit, upload
 
 SHEET = """
 Ref | Failure mode | Effect  | S | O | D | Recommended action

@@ -2,12 +2,12 @@
 
 import pytest
 
-from apps.exchange.services import import_file
 from apps.history.models import Event
+from apps.imports.services import import_file
 from apps.ratings.models import AgreedValue, Rating
 from apps.ratings.services.agreement import agree_value
 from apps.ratings.services.rounds import open_round
-from tests.exchange.exports.fetching import body, book_of, cells_of, fetch, saved
+from tests.exports.fetching import body, book_of, cells_of, fetch, saved
 
 
 @pytest.fixture

@@ -8,6 +8,7 @@ import re
 from importlib import import_module
 from pathlib import Path
 
+from django.apps import apps
 from django.core.management import get_commands, load_command_class
 from django.urls import get_resolver
 
@@ -108,9 +109,12 @@ def _engines(released):
 
 
 def _migrations():
+    """By the app's label, which is what a database knows a migration by. The app's folder may move."""
     return {
-        path.relative_to(ROOT).as_posix(): hashlib.sha256(path.read_text("utf-8").encode()).hexdigest()
-        for path in sorted(ROOT.glob("apps/*/migrations/0*.py"))
+        f"apps/{app.label}/migrations/{path.name}": hashlib.sha256(path.read_text("utf-8").encode()).hexdigest()
+        for app in apps.get_app_configs()
+        if app.name.startswith("apps.")
+        for path in sorted(Path(app.path).glob("migrations/0*.py"))
     }
 
 

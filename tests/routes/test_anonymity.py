@@ -9,15 +9,15 @@ from django.apps import apps
 
 from apps.baselines.services import freeze
 from apps.computation import jobs
-from apps.exchange.importing.options import Options
-from apps.exchange.services import import_file
+from apps.imports.importing.options import Options
+from apps.imports.services import import_file
 from apps.operations.backup import tables
 from apps.projects.services.projects import update_project
 from apps.projects.services.seats import add_seat, update_seat
 from apps.ratings.services.agreement import agree_value
 from apps.ratings.services.rounds import open_round
 from tests.api.site import undone
-from tests.exchange.exports.fetching import all_text, body, book_of, pdf_text
+from tests.exports.fetching import all_text, body, book_of, pdf_text
 from tests.releases.asking import content_of
 from tests.releases.clock import stopped_at
 from tests.releases.sites import forget_cached_results

@@ -2,13 +2,13 @@
 
 import pytest
 
-from apps.baselines.reuse.services import copy_project
-from apps.exchange.exports.files import CSV, rating_sheet
-from apps.exchange.services import import_file
+from apps.copying.services import copy_project
+from apps.exports.files import CSV, rating_sheet
+from apps.imports.services import import_file
 from apps.projects.services.seats import add_seat
 from apps.worksheets.selectors import without_seats_columns
 from apps.worksheets.services import save_lines, update_line
-from tests.exchange.exports.fetching import all_text, book_of, fetch
+from tests.exports.fetching import all_text, book_of, fetch
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from django.db import transaction
 
 from apps.accounts.models import User
 from apps.computation.services import update_ranking_settings
-from apps.exchange.services import import_file
+from apps.imports.services import import_file
 from apps.operations.demo import accounts, cases, examples
 from apps.projects.models import Member, Role, Topic
 from apps.projects.services.members import admit

@@ -1,0 +1,1 @@
+"""Starts a project from an earlier one."""

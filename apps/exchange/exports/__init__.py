@@ -1,1 +1,0 @@
-"""Writes a `Content` as workbooks, CSV and a PDF report. `files.export` is the way in."""

@@ -1,0 +1,159 @@
+"""The columns that several tables share: a line's texts, the panel's values and figures, and what one seat said."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from django.core.exceptions import ValidationError
+
+from apps.exports.table import Cell, Column, Marked
+from apps.imports.reading.roles import IGNORE, Role, join_path
+from apps.snapshots.results import PRIORITIES, FrozenRanking, Results
+from apps.snapshots.snapshot import Factor, Snapshot
+from apps.worksheets.fields import LABELS
+from apps.worksheets.models import SEPARATOR
+
+_WIDTHS = {"ref": 12, "item": 14, "function": 17, "characteristic": 11}
+_ROLES = {"prevention": "prevention_controls", "detection": "detection_controls"}
+_TONES = {"H": "danger", "M": "warning"}
+
+
+def results_of(content: Snapshot) -> Results:
+    if content.results is None:
+        raise TypeError("This content is narrowed to a blind round, and has no results to export.")
+    return content.results
+
+
+def shown_ranking(content: Snapshot) -> tuple[FrozenRanking, str]:
+    """By the project's method; where that cannot rank the lines, by RPN, with a sentence that says so."""
+    try:
+        return results_of(content).ranking(), ""
+    except ValidationError as obstacle:
+        why = " ".join(obstacle.messages)
+        return results_of(content).ranking("rpn"), f"Ranked by RPN, since the project's method does not fit: {why}"
+
+
+def text_column(content: Snapshot, name: str, heading: str = "", *, imported: bool = True) -> Column:
+    texts = content.lines.columns[name]
+    if name == "item":
+        paths = {path: join_path(path.split(SEPARATOR)) for path in set(texts)}
+        texts = [paths[path] for path in texts]
+    role = Role(_ROLES.get(name, name)) if imported else IGNORE
+    return Column(heading or LABELS[name], texts.__getitem__, _WIDTHS.get(name, 19), role)
+
+
+def naming_columns(content: Snapshot) -> list[Column]:
+    """What tells a line on a sheet other than the form. An import goes by the reference alone."""
+    widths = {"ref": 12, "item": 22, "failure_mode": 34, "cause": 34}
+    return [replace(text_column(content, name, imported=name == "ref"), width=widths[name]) for name in widths]
+
+
+def kept_columns(content: Snapshot) -> list[Column]:
+    extra = content.lines.extra
+
+    def column(heading: str) -> Column:
+        def cell(line: int) -> str:
+            return "\n".join(text for name, text in extra.get(line, ()) if name == heading)
+
+        return Column(heading, cell, 18, Role("keep", heading), group="Other columns")
+
+    shown = [column(heading) for heading in dict.fromkeys(name for kept in extra.values() for name, _ in kept)]
+    # Programs may look for these by heading. An import ignores them, or it would clear their text in the project.
+    return shown + [replace(column(heading), role=IGNORE) for heading in content.emptied_columns]
+
+
+def factor_heading(factor: Factor) -> str:
+    return factor.key if factor.key in ("S", "O", "D") else factor.name
+
+
+def rating_style(factor: Factor) -> str:
+    """Forms show whole numbers, whose product is the RPN. The cell itself holds the unrounded value."""
+    return "0" if all(float(value).is_integer() for value in factor.scale.values) else "0.0#"
+
+
+def pooled_column(content: Snapshot, index: int, kind: str = "ignore", style: str = "") -> Column:
+    results, factor = results_of(content), content.factors[index]
+    # A weighted mean of ratings at an end of the scale can land a rounding error beyond it.
+    values = np.clip(results.pooled.values[:, index], factor.scale.lowest, factor.scale.highest)
+
+    def cell(line: int) -> Cell:
+        if (value := float(values[line])) != value:
+            return None
+        return Marked(value, "danger") if index == 0 and results.severe[line] else value
+
+    heading, role = factor_heading(factor), IGNORE if kind == "ignore" else Role(kind, factor.key)
+    return Column(heading, cell, 6 if style else 4.5, role, style or rating_style(factor))
+
+
+def marked_priority(letter: str) -> Cell:
+    return Marked(letter, _TONES[letter]) if letter in _TONES else letter
+
+
+def priority_column(content: Snapshot) -> Column:
+    priorities = results_of(content).priorities
+    cells = [*map(marked_priority, PRIORITIES), None]
+    return Column("AP", lambda line: cells[priorities[line]], 4.5, style="centred")
+
+
+def rpn_column(content: Snapshot) -> Column:
+    rpn = results_of(content).rpn
+    rated = results_of(content).pooled.rated
+    return Column("RPN", lambda line: float(rpn[line]) if rated[line] else None, 2 * len(content.factors), style="0")
+
+
+def rank_column(ranking: FrozenRanking) -> Column:
+    unrated = Marked("Unrated", "warning")
+    return Column("Rank", lambda line: int(ranking.ranks[line]) or unrated, 7.5, style="0")
+
+
+def score_column(ranking: FrozenRanking) -> Column:
+    style = f"0.{'0' * ranking.method.places}".rstrip(".")
+    return Column("Score", lambda line: float(ranking.scores[line]) if ranking.ranks[line] else None, 9, style=style)
+
+
+def seat_columns(content: Snapshot, seat: int, suffix: str = "") -> list[Column]:
+    """Its ratings, and its reasons for each factor on which it gave any."""
+    said, name = content.ratings[seat], content.seats[seat].name
+
+    def rating(index: int, factor: Factor) -> Column:
+        def cell(line: int) -> Cell:
+            if (value := float(said.values[line, index])) != value:
+                return None
+            if ends := said.ranges.get((line, index)):
+                return f"({ends[0]:.15g}, {value:.15g}, {ends[1]:.15g})"
+            return value
+
+        width = 11 if said.ranges else 6
+        return Column(factor_heading(factor) + suffix, cell, width, Role("rating", factor.key, name), "General")
+
+    ratings = [rating(index, factor) for index, factor in enumerate(content.factors)]
+    return ratings + _reason_columns(content.factors, said.comments, name, suffix)
+
+
+def agreed_columns(content: Snapshot, suffix: str = "") -> list[Column]:
+    values = {(found.line, found.factor): found.value for found in content.agreed}
+    reasons = {(found.line, found.factor): found.reason for found in content.agreed}
+
+    def column(index: int, factor: Factor) -> Column:
+        heading, role = factor_heading(factor) + suffix, Role("agreed", factor.key)
+        return Column(heading, lambda line: values.get((line, index)), 6, role, "General")
+
+    columns = [column(index, factor) for index, factor in enumerate(content.factors)]
+    return columns + _reason_columns(content.factors, reasons, "", suffix)
+
+
+def _reason_columns(factors: Sequence[Factor], reasons: dict[Any, str], seat: str, suffix: str) -> list[Column]:
+    def column(index: int) -> Column:
+        heading, role = (
+            f"Reason for {factor_heading(factors[index])}{suffix}",
+            Role("comment", factors[index].key, seat),
+        )
+        return Column(heading, lambda line: reasons.get((line, index)), 34, role)
+
+    return [column(index) for index in sorted({index for _, index in reasons})]
+
+
+def has_whole_panel(content: Snapshot) -> bool:
+    """Whether the reader may have every seat's ratings, from which an import can pool the values again."""
+    return len(content.ratings) == len(content.seats)

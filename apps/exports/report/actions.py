@@ -1,0 +1,105 @@
+"""What is being done, what it has changed, and where the team chose to do nothing."""
+
+from datetime import date
+from typing import Any
+
+from django.utils import timezone
+from django.utils.formats import date_format
+
+from apps.actions.models import PENDING, Status
+from apps.exports.action_columns import targets_of, values_text
+from apps.exports.columns import results_of
+from apps.exports.report import blocks
+from apps.exports.report.blocks import MOST_ROWS, Block, Cell, cell
+from apps.imports.reading.results import some
+from apps.snapshots.snapshot import Snapshot
+
+Record = dict[str, Any]
+
+
+def is_overdue(content: Snapshot, action: Record) -> bool:
+    """On the day of the content, so that a baseline's report stays the same."""
+    today = timezone.localdate(content.captured_at).isoformat()
+    return action["status"] in PENDING and bool(action["due"]) and action["due"] < today
+
+
+def _day(text: str | None) -> str:
+    return date_format(date.fromisoformat(text), "j M Y") if text else ""
+
+
+def _more(records: list[Record]) -> list[Block]:
+    more = len(records) - MOST_ROWS
+    return [blocks.paragraph(f"And {more:,} more, which the workbook has.")] if more > 0 else []
+
+
+def section(content: Snapshot) -> list[Block]:
+    refs = dict(zip(content.lines.ids.tolist(), content.lines.columns["ref"], strict=True))
+    return [blocks.heading("Actions"), *_actions(content, refs), *_effects(content, refs), *_reasons(content, refs)]
+
+
+def _actions(content: Snapshot, refs: dict[int, str]) -> list[Block]:
+    def urgency(action: Record) -> tuple[bool, bool, str]:
+        return action["status"] not in PENDING, action["status"] == Status.CANCELLED, action["due"] or "9999"
+
+    def row(action: Record) -> list[Cell | str]:
+        targets = values_text(targets_of(action))
+        details = [
+            "" if action["kind"] == "unspecified" else action["kind"].capitalize(),
+            targets and f"Target {targets}",
+            action["evidence"] and f"Evidence: {action['evidence']}",
+        ]
+        status = action["texts"]["status"]
+        return [
+            str(action["number"]),
+            cell(action["description"], " · ".join(filter(None, details))),
+            some((refs[pk] for pk in action["line_ids"] if pk in refs), 6) or "–",
+            action["owner"] or "–",
+            _day(action["due"]) or blocks.clip(action["texts"]["due"], 20) or "–",
+            cell("Overdue", tone="danger")
+            if is_overdue(content, action)
+            else cell(blocks.clip(status, 20), _day(action["completed"])),
+        ]
+
+    if not (actions := sorted(content.actions["actions"], key=urgency)):
+        return [blocks.paragraph("No action is recorded.")]
+    columns = [("No.", "number"), ("Action", "wide"), ("Lines", "ref"), ("Responsible", "text")]
+    table = blocks.table([*columns, ("Due", "mark"), ("Status", "mark")], map(row, actions[:MOST_ROWS]))
+    return [table, *_more(actions)]
+
+
+def _effects(content: Snapshot, refs: dict[int, str]) -> list[Block]:
+    if not (revised := [found for found in content.actions["revised"] if found["line_id"] in refs]):
+        return []
+    numbers = {action["id"]: str(action["number"]) for action in content.actions["actions"]}
+    line_at = {pk: line for line, pk in enumerate(refs)}
+
+    def in_order(values: dict[str, float | None]) -> str:
+        return values_text({factor.key: values.get(factor.key) for factor in content.factors}) or "Unrated"
+
+    def row(found: Record) -> list[Cell | str]:
+        line, by_panel = line_at[found["line_id"]], found["source"] == "panel"
+        before = found["before"] or results_of(content).ranking("rpn").figures(line)["pooled"]
+        return [
+            refs[found["line_id"]],
+            blocks.line_cell(content, line),
+            numbers.get(found["action_id"], "–"),
+            in_order(before),
+            cell(in_order(found["after"]), "Rated by the panel" if by_panel else "Imported, not ranked on"),
+        ]
+
+    columns = [("Ref", "ref"), blocks.LINE_COLUMN, ("Action", "number"), ("Before", "text")]
+    table = blocks.table([*columns, ("After", "text")], map(row, revised[:MOST_ROWS]))
+    return [blocks.heading("Ratings before and after", 2), table, *_more(revised)]
+
+
+def _reasons(content: Snapshot, refs: dict[int, str]) -> list[Block]:
+    if not (reasons := [found for found in content.actions["reasons"] if found["line_id"] in refs]):
+        return []
+
+    def row(found: Record) -> list[Cell | str]:
+        lapse = "Lapsed: the line has been rated higher since" if found.get("lapsed") else ""
+        return [refs[found["line_id"]], cell(found["reason"], lapse), found["recorded_by"]]
+
+    rows = map(row, reasons[:MOST_ROWS])
+    table = blocks.table([("Ref", "ref"), ("Reason", "wide"), ("Recorded by", "text")], rows)
+    return [blocks.heading("Lines left without an action", 2), table, *_more(reasons)]

@@ -1,0 +1,79 @@
+"""The pieces that report.typ can set. All of a user's text reaches it as strings in these, and never as markup."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from apps.snapshots.snapshot import Snapshot
+
+Block = dict[str, Any]
+Cell = dict[str, Any]
+
+# A list in the report is in full up to here, and by reference beyond.
+MOST_ROWS = 200
+LINE_COLUMN = ("Failure mode, item and cause", "wide")
+_LONGEST_TEXT = 300
+_REFS_IN_A_PARAGRAPH = 400
+
+
+def clip(text: str, most: int = _LONGEST_TEXT) -> str:
+    """On one line. Direction marks and other invisible signs go, since they could reorder the figures beside it."""
+    signs = (sign for sign in " ".join(text.split()) if sign.isprintable() or sign in "\u200c\u200d")
+    text = "".join(signs)
+    return text if len(text) <= most else f"{text[: most - 1].rstrip()}…"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def cell(text: str, sub: str = "", tone: str = "") -> Cell:
+    """`sub` is a second, quieter line. A `tone` of "danger" or "warning" makes a badge; "strong" is bold."""
+    return {"text": clip(text), "sub": clip(sub), "tone": tone}
+
+
+def bar(text: str, share: float) -> Cell:
+    return cell(text) | {"share": share}
+
+
+def heading(text: str, level: int = 1) -> Block:
+    return {"kind": "heading", "text": text, "level": level}
+
+
+def paragraph(text: str, *, quiet: bool = False) -> Block:
+    return {"kind": "paragraph", "text": clip(text, len(text)), "quiet": quiet}
+
+
+def bullets(texts: Iterable[str]) -> Block:
+    return {"kind": "bullets", "texts": [clip(text, 1000) for text in texts if text]}
+
+
+def facts(pairs: Iterable[tuple[str, str]]) -> Block:
+    return {"kind": "facts", "pairs": [(clip(label), clip(text, 1000)) for label, text in pairs if text]}
+
+
+def charts(drawn: Sequence[tuple[str, str, str]]) -> Block:
+    """Side by side. Each is a title, a caption and an SVG image."""
+    return {"kind": "charts", "charts": drawn}
+
+
+def table(columns: Sequence[tuple[str, str]], rows: Iterable[Sequence[Cell | str]]) -> Block:
+    """Each column is a heading and one of "wide", "text", "ref", "number" and "mark"."""
+    return {
+        "kind": "table",
+        "columns": [{"heading": clip(name, 40), "style": style} for name, style in columns],
+        "cells": [cell(found) if isinstance(found, str) else found for row in rows for found in row],
+    }
+
+
+def line_cell(content: Snapshot, line: int) -> Cell:
+    texts = content.lines.texts(line)
+    return cell(texts["failure_mode"], " · ".join(filter(None, [clip(texts["item"], 80), texts["cause"]])))
+
+
+def the_rest(content: Snapshot, lines: Sequence[int]) -> list[Block]:
+    """The lines past `MOST_ROWS`, which are named although there is no room to describe them."""
+    if not (refs := [content.lines.columns["ref"][line] for line in lines[MOST_ROWS:]]):
+        return []
+    parts = (refs[start : start + _REFS_IN_A_PARAGRAPH] for start in range(0, len(refs), _REFS_IN_A_PARAGRAPH))
+    lead = paragraph(f"And {len(refs):,} more, by reference. The workbook has them in full.")
+    return [lead, *(paragraph(", ".join(part), quiet=True) for part in parts)]

@@ -1,0 +1,101 @@
+"""The sheets behind the form: the ranking, each seat's ratings, the agreed values and the scales."""
+
+import re
+from collections import defaultdict
+
+import numpy as np
+
+from apps.core.figures import exact
+from apps.exports import columns, provenance
+from apps.exports.table import Cell, Column, Marked, Table
+from apps.snapshots.snapshot import Snapshot
+
+_LONGEST_NAME = 31
+
+
+def ranking_sheet(content: Snapshot) -> Table:
+    ranking, caution = columns.shown_ranking(content)
+    challenged = defaultdict(list)
+    for agreed in content.agreed:
+        if agreed.challenged:
+            challenged[agreed.line].append(content.factors[agreed.factor].key)
+
+    def flags(line: int) -> Cell:
+        severe = "Severe by one rating" if ranking.severity_disputed[line] else "Severe"
+        words = [severe] if ranking.severe[line] else []
+        if line in challenged:
+            words.append(f"Agreed {', '.join(challenged[line])} contradicted")
+        if not ranking.ranks[line]:
+            words.append(f"Lacks {', '.join(ranking.figures(line)['missing'])}")
+        return Marked(". ".join(words), "danger" if ranking.severe[line] else "warning") if words else None
+
+    return Table(
+        "Ranking",
+        "Ranking",
+        [
+            columns.rank_column(ranking),
+            *columns.naming_columns(content),
+            *(columns.pooled_column(content, index, style="0.00") for index in range(len(content.factors))),
+            columns.score_column(ranking),
+            columns.rpn_column(content),
+            *([columns.priority_column(content)] if ranking.pooled.one_to_ten else []),
+            Column("Flags", flags, 20),
+        ],
+        [*ranking.order.tolist(), *ranking.unrated.tolist()],
+        facts=[("Ranked by", provenance.method_text(ranking))],
+        note=f"{caution or ranking.method.explanation} RPN and AP come from rounded values. Unrated lines are last.",
+    )
+
+
+def seat_sheets(content: Snapshot) -> list[Table]:
+    """Of the seats that the reader may know and that have rated, each with the lines that it has rated."""
+    naming, taken = columns.naming_columns(content), set[str]()
+    return [
+        Table(
+            _sheet_name(content.seats[seat].name, taken),
+            f"Ratings of {content.seats[seat].name}",
+            naming + columns.seat_columns(content, seat),
+            lines.tolist(),
+            facts=[("Weight", exact(content.seats[seat].weight))],
+            note="Three numbers are a range: lowest, most likely, highest." if said.ranges else "",
+        )
+        for seat, said in content.ratings.items()
+        if len(lines := np.flatnonzero(~np.isnan(said.values).all(axis=1)))
+    ]
+
+
+def _sheet_name(seat: str, taken: set[str]) -> str:
+    """Excel forbids several signs, counts in UTF-16 and ignores case. The prefix keeps clear of our other sheets."""
+    stem = " ".join(["Ratings", *re.findall(r"[^\W_\U00010000-\U0010ffff]+", seat)])
+    name, turn = stem[:_LONGEST_NAME].strip(), 1
+    while name.upper().casefold() in taken:
+        turn += 1
+        name = f"{stem[: _LONGEST_NAME - 6].strip()} ({turn})"
+    taken.add(name.upper().casefold())
+    return name
+
+
+def agreed_sheet(content: Snapshot) -> Table:
+    return Table(
+        "Agreed values",
+        "Agreed values",
+        columns.naming_columns(content) + columns.agreed_columns(content),
+        sorted({found.line for found in content.agreed}),
+        note="Each of these takes the place of the panel's mean.",
+    )
+
+
+def scales_sheet(content: Snapshot) -> Table:
+    levels = [(factor, level) for factor in content.factors for level in reversed(factor.scale.levels)]
+    return Table(
+        "Scales",
+        "Scales",
+        [
+            Column("Factor", lambda row: f"{levels[row][0].name} ({levels[row][0].key})", 24),
+            Column("Value", lambda row: levels[row][1].value, 8, style="General"),
+            Column("Level", lambda row: levels[row][1].label, 26),
+            Column("Criteria", lambda row: levels[row][1].criteria, 70),
+        ],
+        range(len(levels)),
+        note="On every factor, a higher value is a higher risk.",
+    )

@@ -1,0 +1,168 @@
+"""What is settled, and what is worth a warning, once all the lines are read."""
+
+import re
+from collections import Counter, defaultdict
+
+import numpy as np
+
+from apps.computation.engines.arrays import Floats, round_half_up
+from apps.computation.engines.pooling import pool
+from apps.core import limits
+from apps.core.figures import exact
+from apps.imports.reading.labels import FACTORS, wording
+from apps.imports.reading.pooling import panel_of
+from apps.imports.reading.results import CHALLENGED, SEVERE, Reading, rows_named, some
+from apps.imports.reading.rows import PADDING
+from apps.projects import builtin_scales
+
+# Values this close are one value, of which a spreadsheet has kept a single decimal.
+_SAME_VALUE = 0.051
+
+
+def give_refs(reading: Reading) -> None:
+    """The sheet's own reference, or else the line's position. Either is made unique."""
+    numbered = [record for record in reading.records if "ref" in record.texts]
+    if all(re.fullmatch(r"[0-9]+[.,]0", record.texts["ref"]) for record in numbered):
+        # Some programs write 12 as 12.0, which must not make it another line.
+        for record in numbered:
+            record.texts["ref"] = record.texts["ref"][:-2]
+    owned = {record.text("ref") for record in reading.records}
+    given: set[str] = set()
+    turns: Counter[str] = Counter()
+    repeated = []
+    for position, record in enumerate(reading.records, 1):
+        own = record.texts.pop("ref", "")
+        ref = stem = own or str(position)
+        while ref in given or (ref != own and ref in owned):
+            turns[stem] += 1
+            ref = f"{stem[: limits.REF_CHARACTERS - 8]}-{turns[stem] + 1}"
+        if own and ref != own:
+            repeated.append(record)
+            record.repeats_ref = True
+        record.ref, record.own_ref = ref, ref == own
+        given.add(ref)
+    if repeated:
+        reading.warnings.append(
+            f"A reference is used again in {rows_named(record.row for record in repeated)}. "
+            f"Those lines get a suffix, as in “{repeated[0].ref}”."
+        )
+
+
+def check_columns(reading: Reading) -> None:
+    twice = Counter(c.role for c in reading.having("rating", "agreed", "pooled", "revised", "ref", "expert", "rpn"))
+    for role in (role for role, count in twice.items() if count > 1):
+        letters = [column.letter for column in reading.columns if column.role == role]
+        reading.refuse(f"Columns {some(letters)} have the same role, {role}. Only one can.")
+    for column in reading.columns:
+        names = column.role.seat, "" if column.role.kind == "keep" else column.role.name
+        if max(map(len, names)) > limits.NAME_CHARACTERS:
+            message = f"This name is past the limit of {limits.NAME_CHARACTERS} characters."
+            reading.refuse(message, reading.header[1], column.index)
+
+
+def missing_factors(reading: Reading) -> str:
+    rated = {column.role.name for column in reading.having("rating", "agreed", "pooled")}
+    missing = [f"{builtin_scales.FACTORS[key].lower()} ({key})" for key in FACTORS if key not in rated]
+    return f"No column of “{reading.sheet}” holds ratings of {some(missing)}." if missing else ""
+
+
+def check_lines(reading: Reading) -> None:
+    if len(reading.seats) > limits.SEATS:
+        reading.refuse(f"{len(reading.seats):,} experts is past the limit of {limits.SEATS}.")
+    weighed = [name for name, weight in reading.seats.items() if weight is not None]
+    if weighed and (others := [name for name in reading.seats if name not in weighed]):
+        reading.warnings.append(f"No weight is given for {some(others)}, unlike the other experts.")
+    by_reason = defaultdict(list)
+    for row, reason in reading.left_out:
+        by_reason[reason].append(row)
+    by_reason.pop(PADDING, None)
+    reading.warnings += [f"Left out as {reason}: {rows_named(rows)}." for reason, rows in by_reason.items()]
+    if reading.having("failure_mode") and (bare := [r.row for r in reading.records if not r.text("failure_mode")]):
+        reading.warnings.append(f"No failure mode is stated in {rows_named(bare)}.")
+    if not reading.problems:
+        values = pool(panel_of(reading))
+        _adopt_edited_means(reading, values)
+        _apply_doubts(reading, values)
+        _check_rpn(reading, values)
+        _check_severities(reading, values[:, 0])
+        # Without any column of ratings, another warning has said so already.
+        unrated = np.flatnonzero(np.isnan(values).any(axis=1))
+        if unrated.size and reading.having("rating", "agreed", "pooled"):
+            reading.warnings.append(
+                f"Unrated, for want of a rating: {rows_named(reading.records[i].row for i in unrated)}."
+            )
+
+
+def _adopt_edited_means(reading: Reading, values: Floats) -> None:
+    """Where the panel's value on the form is not what the experts' ratings give, the team has decided otherwise."""
+    places = {factor.key: place for place, factor in enumerate(reading.factors)}
+    rounded, edited = round_half_up(values), []
+    for line, record in enumerate(reading.records if reading.having("pooled") else []):
+        for key, place in places.items():
+            stated = record.values.pop(("pooled", key), None)
+            if stated is None or stated == rounded[line, place]:
+                continue
+            if not abs(stated - values[line, place]) < _SAME_VALUE:
+                record.values["agreed", key] = values[line, place] = stated
+                edited.append(record.row)
+    if edited:
+        reading.warnings.append(
+            f"In {rows_named(edited)}, the panel's value is not the mean of the experts' ratings. "
+            "It is taken as a value that the team agreed."
+        )
+
+
+def _apply_doubts(reading: Reading, values: Floats) -> None:
+    """Marks the lines that still have a value which the export declares to be in doubt, and warns of them."""
+    if not reading.doubts:
+        return
+    lines = {record.ref: line for line, record in enumerate(reading.records) if record.own_ref}
+    places = {factor.key: place for place, factor in enumerate(reading.factors)}
+    for kind, ref, key, value in reading.doubts:
+        if ref in lines and key in places and abs(values[lines[ref], places[key]] - value) < _SAME_VALUE:
+            record = reading.records[lines[ref]]
+            record.challenged += (key,) if kind == CHALLENGED else ()
+            record.severe_by_one |= kind == SEVERE
+    if lost := dict.fromkeys(f"“{doubt.ref[:40]}”" for doubt in reading.doubts if doubt.ref not in lines):
+        reading.warnings.append(
+            f"When this file was exported, a value was in doubt on line {some(lost)}. No row has that reference now."
+        )
+    if challenged := [f"row {r.row + 1} ({', '.join(r.challenged)})" for r in reading.records if r.challenged]:
+        reading.warnings.append(
+            f"When this file was exported, later ratings contradicted the agreed values in {some(challenged)}. "
+            "Those values are still used, so the risk may be misstated until the team agrees them again."
+        )
+    if severe := [record.row for record in reading.records if record.severe_by_one]:
+        reading.warnings.append(
+            f"When this file was exported, one rating of S was severe in {rows_named(severe)}, "
+            "though the panel's value is not. The team had not settled it."
+        )
+
+
+def _check_rpn(reading: Reading, values: Floats) -> None:
+    stated = np.array([np.nan if record.rpn is None else record.rpn for record in reading.records])
+    product = round_half_up(values).prod(axis=1)
+    differs = np.flatnonzero((abs(stated - product) > 0.5) & (abs(stated - values.prod(axis=1)) > 0.5))
+    if differs.size:
+        first, formula = differs[0], " × ".join(factor.key for factor in reading.factors)
+        reading.warnings.append(
+            f"The sheet's own RPN differs from {formula} in {rows_named(reading.records[i].row for i in differs)}: "
+            f"row {reading.records[first].row + 1} states {exact(stated[first])}, "
+            f"and its ratings give {exact(product[first])}."
+        )
+
+
+def _check_severities(reading: Reading, severities: Floats) -> None:
+    """Severity is a property of the effect, so lines with one failure mode and one effect should share it."""
+    groups: dict[tuple[object, ...], dict[int, float]] = defaultdict(dict)
+    for record, severity in zip(reading.records, round_half_up(severities).tolist(), strict=True):
+        if record.text("effect") and severity == severity:
+            texts = (wording(record.text(role)) for role in ("function", "failure_mode", "effect"))
+            groups[record.item, *texts][record.row] = severity
+    differing = [
+        f"{rows_named(rows)} (S = {some(map(exact, dict.fromkeys(rows.values())))})"
+        for rows in groups.values()
+        if len(set(rows.values())) > 1
+    ]
+    if differing:
+        reading.warnings.append(f"The same failure mode and effect has different severities in {some(differing, 5)}.")
