@@ -9,6 +9,7 @@ from django.utils import timezone
 from apps.core.database import bulk_insert
 from apps.history.models import Event
 from apps.history.ordering import start_of, veiled_order
+from apps.history.phrases import Phrase
 from apps.history.signals import recorded
 
 
@@ -25,7 +26,7 @@ class Change(NamedTuple):
 
     kind: str
     target_id: int | None
-    label: str
+    label: Phrase | str
     before: Mapping[str, Any] | None = None
     after: Mapping[str, Any] | None = None
     reason: str = ""
@@ -47,7 +48,7 @@ def _require_transaction() -> None:
 
 def record(actor: Actor, change: Change) -> Event:
     _require_transaction()
-    fields = json.loads(json.dumps(change._asdict(), cls=DjangoJSONEncoder))
+    fields = json.loads(json.dumps(change._replace(label=str(change.label))._asdict(), cls=DjangoJSONEncoder))
     now = timezone.now()
     order = veiled_order(start_of(timezone.localdate(now)), change.seat_id, change.target_id)
     event = Event(project_id=actor.project_id, actor_id=actor.user_id, at=now, veiled_order=order, **fields)
@@ -61,5 +62,8 @@ def record_many(actor: Actor, changes: Iterable[Change]) -> None:
     _require_transaction()
     now = timezone.now()
     shared, day = (actor.project_id, actor.user_id, now), start_of(timezone.localdate(now))
-    rows = ((*shared, veiled_order(day, change.seat_id, change.target_id), *change) for change in changes)
+    rows = (
+        (*shared, veiled_order(day, change.seat_id, change.target_id), *change._replace(label=str(change.label)))
+        for change in changes
+    )
     bulk_insert(Event, ("project_id", "actor", "at", "veiled_order", *Change._fields), rows)

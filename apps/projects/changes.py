@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from apps.core.database import execute
 from apps.core.errors import Conflict
+from apps.history.phrases import Phrase
 from apps.history.services import Change, differences, record
 from apps.projects.models import Member, Project, Seat
 from apps.projects.signals import project_changed
@@ -65,7 +66,7 @@ def changing_seat(actor: Member, seat: Seat) -> Iterator[None]:
         _tell_workers(actor)
 
 
-def check_version(thing: Any, version: int | None, label: str) -> None:
+def check_version(thing: Any, version: int | None, label: Phrase | str) -> None:
     """`thing` must have been read under the project's lock."""
     if version is not None and version != thing.version:
         raise Conflict(
@@ -74,7 +75,14 @@ def check_version(thing: Any, version: int | None, label: str) -> None:
 
 
 def apply_edit(
-    actor: Member, thing: Any, values: Mapping[str, Any], *, kind: str, label: str, version: int | None, **event: Any
+    actor: Member,
+    thing: Any,
+    values: Mapping[str, Any],
+    *,
+    kind: str,
+    label: Phrase | str,
+    version: int | None,
+    **event: Any,
 ) -> bool:
     """Sets fields of a versioned row, read under the project's lock, and records it. False if nothing differed."""
     check_version(thing, version, label)

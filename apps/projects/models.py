@@ -7,6 +7,8 @@ from django.utils import timezone
 from apps.core import limits
 from apps.core.database import fetch_one
 from apps.projects import builtin_scales
+from apps.projects.kinds import DEFAULT_KIND, KINDS
+from apps.projects.kinds.kind import Kind
 from apps.projects.scales import Scale
 
 
@@ -26,6 +28,9 @@ class Topic(models.TextChoices):
 class Project(models.Model):
     name = models.CharField(max_length=limits.NAME_CHARACTERS)
     description = models.TextField(blank=True)
+    kind_key = models.CharField(max_length=20, default=DEFAULT_KIND)
+    # The block at the top of the form: texts, by the keys of the kind's header.
+    header = models.JSONField(default=dict)
     # The built-in scale that the factors were copied from.
     scale = models.CharField(max_length=2, choices=list(builtin_scales.TITLES.items()), default="10")
     # Whether only facilitators may know who gave which rating.
@@ -42,6 +47,10 @@ class Project(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def kind(self) -> Kind:
+        return KINDS[self.kind_key]
 
 
 class Member(models.Model):

@@ -10,6 +10,7 @@ from apps.history.services import Change, record
 from apps.projects import builtin_scales
 from apps.projects.access import require_facilitator
 from apps.projects.changes import apply_edit, changing
+from apps.projects.kinds import DEFAULT_KIND
 from apps.projects.models import Factor, Member, Project, Role
 from apps.projects.signals import project_created
 
@@ -24,13 +25,13 @@ def _cleaned(values: dict[str, Any]) -> dict[str, Any]:
 
 @transaction.atomic
 def create_project(
-    *, user: User, name: str, description: str = "", scale: str = "10", anonymous: bool = True
+    *, user: User, name: str, description: str = "", scale: str = "10", anonymous: bool = True, kind: str = DEFAULT_KIND
 ) -> Member:
     """Returns the creator's membership, as facilitator."""
     if scale not in builtin_scales.TITLES:
         raise invalid("scale", f"Choose one of {', '.join(builtin_scales.TITLES)}.")
     values = _cleaned({"name": name, "description": description, "scale": scale, "anonymous": anonymous})
-    project = Project.objects.create(**values)
+    project = Project.objects.create(kind_key=kind, **values)
     actor = Member.objects.create(project=project, user=user, role=Role.FACILITATOR)
     with changing(actor):
         Factor.objects.bulk_create(
