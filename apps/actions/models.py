@@ -35,6 +35,8 @@ class Action(models.Model):
     number = models.PositiveIntegerField()
     line = models.ForeignKey(Line, models.CASCADE, null=True, related_name="actions")
     cause = models.ForeignKey(Cause, models.CASCADE, null=True, related_name="actions")
+    # The lines that had its cause until that was reworded on them. It is on those too.
+    reworded_lines = models.ManyToManyField(Line, related_name="kept_actions")
     kind = models.CharField(max_length=20, choices=Kind, default=Kind.PREVENTION)
     description = models.TextField()
     owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="actions")

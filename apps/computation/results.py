@@ -23,6 +23,7 @@ from apps.computation.engines.sweep import ALPHAS, sweep
 from apps.computation.loading import load
 from apps.computation.models import Job
 from apps.core.errors import invalid
+from apps.projects.selectors import factors_of
 
 T = TypeVar("T")
 
@@ -52,7 +53,7 @@ def compute_ranking(project_id: int) -> jobs.Outcome:
     inputs = load(project_id)
     pooled, settings = inputs.pooled, inputs.settings
     method = METHODS[settings.method]
-    beside = {name: getattr(inputs, name) for name in ("line_ids", "same_effect", "challenged")}
+    beside = {name: getattr(inputs, name) for name in ("line_ids", "same_effect", "challenged", "worst_effects")}
     parts = {"pooled": beside | {name: getattr(pooled, name) for name in _ARRAYS}}
     summary = {
         "factors": pooled.factors,
@@ -102,6 +103,7 @@ class Result:
     # As in `loading.Inputs`.
     same_effect: Ints
     challenged: Bools
+    worst_effects: Ints
 
     @property
     def key(self) -> Hashable:
@@ -156,15 +158,18 @@ def _read(job: Job) -> Result:
     # A result that an earlier release stored lacks these. It is stale, and shown only until the worker replaces it.
     same_effect = arrays.pop("same_effect", line_ids)
     challenged = arrays.pop("challenged", np.zeros(arrays["values"].shape, dtype=bool))
-    return Result(job, line_ids, Pooled(factors=tuple(job.summary["factors"]), **arrays), same_effect, challenged)
+    worst_effects = arrays.pop("worst_effects", np.zeros_like(line_ids))
+    pooled = Pooled(factors=tuple(job.summary["factors"]), **arrays)
+    return Result(job, line_ids, pooled, same_effect, challenged, worst_effects)
 
 
 def _before_the_first(job: Job) -> Result:
     settings, none = job.project.ranking_settings, np.empty(0, dtype=np.int64)
     job.summary = {name: getattr(settings, name) for name in ("method", "alpha", "operator", "top_k", "fuzzy_system")}
-    bounds = np.array([(1.0, 10.0)] * 3)
-    pooled = Pooled(("S", "O", "D"), bounds, np.empty((0, 3)), np.empty((0, 3, 3)), none, none)
-    return Result(job, none, pooled, none, np.empty((0, 3), dtype=bool))
+    factors = factors_of(job.project)
+    bounds, values = np.array([(one.scale.lowest, one.scale.highest) for one in factors]), np.empty((0, len(factors)))
+    pooled = Pooled(tuple(one.key for one in factors), bounds, values, np.empty((*values.shape, 3)), none, none)
+    return Result(job, none, pooled, none, values.astype(bool), none)
 
 
 def stored_result(project_id: int) -> Result:

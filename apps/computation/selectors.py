@@ -16,6 +16,7 @@ from apps.projects.access import require_sight
 from apps.projects.models import Member, Project
 from apps.projects.scales import Scale
 from apps.projects.selectors import factors_of
+from apps.ratings.subjects import EFFECT
 from apps.worksheets.selectors import filter_lines, line_texts, lines_of
 
 FAILING_AFTER_ATTEMPTS = 3
@@ -70,7 +71,10 @@ class RankingSource(Protocol):
     ) -> Ranking: ...
 
     def texts(self, lines: Sequence[int] | Ints) -> list[dict[str, Any]]:
-        """`Line.texts` and the `id`, for lines given by their index in the ranking's arrays."""
+        """`Line.texts` and the `id`, for lines given by their index in the ranking's arrays.
+
+        Where severity is rated on effects and a line has one, its `effect` is the one that gives it.
+        """
 
     def of_item(self, path: str) -> Bools:
         """Which lines belong to that item, or to one below it."""
@@ -102,9 +106,13 @@ class Present:
         return self.result.ranking(method, alpha, operator)
 
     def texts(self, lines: Sequence[int] | Ints) -> list[dict[str, Any]]:
-        ids = self.result.line_ids[np.asarray(lines, dtype=np.int64)].tolist()
-        texts = line_texts(self.project, ids)
-        return [texts[pk] for pk in ids]
+        lines = np.asarray(lines, dtype=np.int64)
+        ids, worst = self.result.line_ids[lines].tolist(), self.result.worst_effects[lines].tolist()
+        texts, effects = line_texts(self.project, ids), EFFECT.names(self.project, set(worst) - {0})
+        return [
+            texts[pk] | {"effect": effects.get(effect, texts[pk]["effect"])}
+            for pk, effect in zip(ids, worst, strict=True)
+        ]
 
     def of_item(self, path: str) -> Bools:
         ids = filter_lines(lines_of(self.project), item=path).order_by().values_list("id", flat=True)

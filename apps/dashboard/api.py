@@ -27,7 +27,7 @@ from apps.core.errors import Conflict, invalid
 from apps.dashboard.filters import select
 from apps.dashboard.sources import source_for
 from apps.projects.api.base import ProjectView
-from apps.worksheets.fields import LABELS
+from apps.projects.kinds.columns import COLUMNS
 
 UNRATED_LISTED = 100
 IF_NONE_MATCH = OpenApiParameter(
@@ -70,7 +70,7 @@ class LineTexts(serializers.Serializer[Any]):
     id = serializers.IntegerField()
 
     def get_fields(self) -> dict[str, serializers.Field[Any, Any, Any, Any]]:
-        return {**{name: serializers.CharField(allow_blank=True) for name in LABELS}, **super().get_fields()}
+        return {**{name: serializers.CharField(allow_blank=True) for name in COLUMNS}, **super().get_fields()}
 
 
 class RankedLineSerializer(LineTexts):
@@ -78,6 +78,7 @@ class RankedLineSerializer(LineTexts):
     rank = serializers.IntegerField(allow_null=True)
     rpn = serializers.IntegerField(allow_null=True)
     action_priority = serializers.ChoiceField(["H", "M", "L"], allow_null=True)
+    priority = serializers.CharField(source="action_priority", allow_null=True, help_text="By the kind's rule.")
     severe = serializers.BooleanField(
         help_text="S rounds to 9 or more, or to nine tenths of the top of another scale. See also `severity_disputed`."
     )

@@ -9,11 +9,11 @@ from apps.computation import jobs
 from apps.computation.engines.registry import METHODS
 from apps.computation.models import Job
 from apps.computation.selectors import Freshness, freshness
+from apps.projects.kinds.columns import COLUMNS
 from apps.projects.models import Member
 from apps.ratings.models import Round
 from apps.ratings.selectors import waiting_for
-from apps.ratings.subjects import KINDS, page_name
-from apps.worksheets.fields import LOOKUPS
+from apps.ratings.subjects import MAIN_TYPES, page_name
 from apps.worksheets.models import Line
 
 _CLASS_ORDER = {"H": 0, "M": 1, None: 2, "L": 3}
@@ -67,7 +67,8 @@ def top_risks(projects: list[Overview], most: int = 10) -> list[dict[str, Any]]:
     rows.sort(key=lambda row: (_CLASS_ORDER[row["action_priority"]], not row["severe"], row["rank"]))
     rows = rows[:most]
     names = ("ref", "item", "failure_mode", "cause")
-    lines = Line.objects.filter(pk__in=[row["id"] for row in rows]).values_list("id", *map(LOOKUPS.__getitem__, names))
+    lookups = (COLUMNS[name].lookup for name in names)
+    lines = Line.objects.filter(pk__in=[row["id"] for row in rows]).values_list("id", *lookups)
     texts = {pk: {name: text or "" for name, text in zip(names, rest, strict=True)} for pk, *rest in lines}
     return [row | texts[row["id"]] for row in rows]
 
@@ -98,5 +99,5 @@ def waiting(memberships: QuerySet[Member]) -> list[Waiting]:
         if member := members.get(project_id):
             left, total = waiting_for(member, topic)
             page = page_name("rate", topic)
-            found += [Waiting(member, topic, KINDS[topic].noun, page, left, total)] if left else []
+            found += [Waiting(member, topic, MAIN_TYPES[topic].noun, page, left, total)] if left else []
     return found

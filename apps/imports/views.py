@@ -14,8 +14,8 @@ from apps.imports.importing.options import Options
 from apps.imports.importing.report import Report
 from apps.imports.models import Import, State
 from apps.projects.access import project_page, render_page, require_role
+from apps.projects.kinds.columns import COLUMNS
 from apps.projects.models import Member, Role
-from apps.worksheets.fields import LABELS
 
 
 def _imports(member: Member) -> None:
@@ -56,12 +56,12 @@ def detail(request: HttpRequest, member: Member, import_id: int) -> HttpResponse
 
 def _first_lines(report: Report) -> dict[str, Any]:
     """Without the columns that are empty in all of them."""
-    names = [name for name in LABELS if name != "ref" and any(line.get(name) for line in report.first_lines)]
+    names = [name for name in COLUMNS if name != "ref" and any(line.get(name) for line in report.first_lines)]
     lines = [
         (line, [line[name] for name in names], [line["ratings"][key] for key in report.factors])
         for line in report.first_lines
     ]
-    return {"shown": [LABELS[name] for name in names], "lines": lines}
+    return {"shown": [COLUMNS[name].heading for name in names], "lines": lines}
 
 
 def _corrections(data: object, member: Member, job: Import) -> CorrectionsForm:

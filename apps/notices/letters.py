@@ -16,7 +16,7 @@ from apps.projects.models import Member
 from apps.projects.services.invitations import open_invitations
 from apps.ratings.models import Round
 from apps.ratings.selectors import waiting_for
-from apps.ratings.subjects import KINDS, page_name
+from apps.ratings.subjects import MAIN_TYPES, page_name
 
 MOST_ACTIONS = 20
 
@@ -39,7 +39,7 @@ def _round(notice: Notice, member: Member) -> _Letter | None:
     if not found or not (left := waiting_for(member, found.topic)[0]):
         return None
     path = reverse(page_name("rate", found.topic), args=[member.project_id])
-    context = {"round": found, "left": left, "noun": KINDS[found.topic].noun}
+    context = {"round": found, "left": left, "noun": MAIN_TYPES[found.topic].noun}
     return _Letter(member.user.email, f"{found} is open in", path, context)
 
 

@@ -8,7 +8,7 @@ from django.core.exceptions import PermissionDenied
 from django.db import connection, transaction
 from django.utils import timezone
 
-from apps.core.database import execute
+from apps.core.database import execute, fetch
 from apps.core.errors import Conflict
 from apps.history.phrases import Phrase
 from apps.history.services import Change, differences, record
@@ -17,6 +17,7 @@ from apps.projects.signals import project_changed
 
 _ARCHIVED = "This project is archived. A facilitator can restore it."
 _MARK = "UPDATE projects_project SET revision = revision + %s, changed_at = %s WHERE id = %s AND archived_at IS NULL"
+_KIND = "SELECT kind_key FROM projects_project WHERE id = %s"
 # PostgreSQL's advisory locks, named by a kind and an id. SQLite needs none: it lets one writer in at a time.
 _LOCK_PROJECT = "SELECT pg_advisory_xact_lock(1, %s)"
 _LOCK_SEAT = "SELECT pg_advisory_xact_lock_shared(1, %s), pg_advisory_xact_lock(2, %s)"
@@ -33,6 +34,11 @@ def mark_changed(actor: Member, *, recompute: bool) -> None:
         raise PermissionDenied(_ARCHIVED)
 
 
+def _refresh_kind(actor: Member) -> None:
+    """The project may have been converted to another kind while this writer waited for the lock."""
+    ((actor.project.kind_key,),) = fetch(_KIND, actor.project_id)
+
+
 def _tell_workers(actor: Member) -> None:
     transaction.on_commit(lambda: project_changed.send(Project, project_id=actor.project_id), robust=True)
 
@@ -46,6 +52,7 @@ def changing(actor: Member, *, recompute: bool = True) -> Iterator[None]:
     with transaction.atomic():
         _lock(_LOCK_PROJECT, actor.project_id)
         mark_changed(actor, recompute=recompute)
+        _refresh_kind(actor)
         yield
         if recompute:
             _tell_workers(actor)
@@ -61,6 +68,7 @@ def changing_seat(actor: Member, seat: Seat) -> Iterator[None]:
         raise PermissionDenied(_ARCHIVED)
     with transaction.atomic():
         _lock(_LOCK_SEAT, actor.project_id, seat.pk)
+        _refresh_kind(actor)
         yield
         mark_changed(actor, recompute=True)
         _tell_workers(actor)

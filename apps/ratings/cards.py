@@ -4,28 +4,28 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from apps.projects.models import Member, Project
+from apps.projects.models import Member, Project, Topic
 from apps.projects.selectors import factors_of
 from apps.ratings.models import Rating, Round
-from apps.ratings.selectors import RoundMap
+from apps.ratings.selectors import RoundMap, ratings_of
 from apps.ratings.services.ratings import require_seat
-from apps.ratings.subjects import KINDS
-from apps.worksheets.selectors import shown_facts
+from apps.ratings.subjects import Subjects
+from apps.worksheets.selectors import lines_of
 
 MOST_SIBLINGS = 1_000
 _SAID = ("value", "low", "high", "comment")
 
 
 def _groups(project: Project, topic: str, ids: Sequence[int], rounds: RoundMap) -> dict[int, list[dict[str, int]]]:
-    """By subject, the open subjects of its group, itself included, each with its round."""
-    kind = KINDS[topic]
-    if not kind.group_field:
+    """By line, the open lines of its failure mode, itself included, each with its round.
+
+    They can be given one severity together. Where effects carry the severity there is no need.
+    """
+    if topic != Topic.FMEA or project.kind.severity_on_effect:
         return {}
-    subjects = kind.subjects(project)
-    group_of = dict(subjects.filter(pk__in=ids).values_list("id", kind.group_field))
+    group_of = dict(lines_of(project).filter(pk__in=ids).values_list("id", "mode"))
     members = defaultdict(list)
-    related = subjects.filter(**{f"{kind.group_field}__in": set(group_of.values())})
-    for pk, group in related.values_list("id", kind.group_field):
+    for pk, group in lines_of(project).filter(mode__in=set(group_of.values())).values_list("id", "mode"):
         if (current := rounds.of(pk)) and current.is_open:
             members[group].append({"id": pk, "round": current.pk})
     return {pk: members[group] for pk, group in group_of.items() if len(members[group]) <= MOST_SIBLINGS}
@@ -58,12 +58,12 @@ def _spread(ratings: list[Rating], rounds: dict[int, Round]) -> dict[str, Any] |
 
 def cards(member: Member, topic: str, ids: Sequence[int]) -> list[dict[str, Any]]:
     """Of those subjects, the ones that can be rated now."""
-    seat, project, kind = require_seat(member), member.project, KINDS[topic]
+    seat, project, subjects = require_seat(member), member.project, Subjects(member.project, topic)
     rounds, keys = RoundMap(project, topic), {factor.pk: factor.key for factor in factors_of(project, topic)}
     by_id = {found.pk: found for found in rounds.all}
-    live = kind.labels(project, ids)
+    live = subjects.labels(ids)
     current = {pk: by_id[round_id] for pk, round_id in rounds.open_subjects([pk for pk in ids if pk in live]).items()}
-    ratings = Rating.objects.filter(factor__in=keys, subject_id__in=current).order_by("round_id")
+    ratings = ratings_of(project, topic).filter(subject_id__in=current).order_by("round_id")
 
     own: dict[int, dict[str, Any]] = defaultdict(dict)
     earlier: dict[int, dict[str, float | None]] = defaultdict(dict)
@@ -91,13 +91,14 @@ def cards(member: Member, topic: str, ids: Sequence[int]) -> list[dict[str, Any]
     return [
         {
             **vars(card),
-            "facts": shown_facts(member, card.facts),
-            "round": current[card.id],
-            "group": groups.get(card.id, []),
-            "ratings": own[card.id],
-            "earlier": earlier[card.id],
-            "earlier_details": details[card.id],
-            "spread": {key: found for key in keys.values() if (found := _spread(cells[card.id, key], by_id))},
+            "type": subjects.type_of(pk).noun,
+            "factors": [key for key in keys.values() if subjects.rated_on(key) is subjects.type_of(pk)],
+            "round": current[pk],
+            "group": groups.get(pk, []),
+            "ratings": own[pk],
+            "earlier": earlier[pk],
+            "earlier_details": details[pk],
+            "spread": {key: found for key in keys.values() if (found := _spread(cells[pk, key], by_id))},
         }
-        for card in kind.cards(project, list(current))
+        for pk, card in subjects.cards(member, list(current)).items()
     ]

@@ -3,6 +3,7 @@ from typing import Any
 
 from django import forms
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from apps.core.api import MAX_ID
 from apps.core.errors import invalid
@@ -10,18 +11,32 @@ from apps.core.forms import LongText
 from apps.projects.models import Project
 from apps.projects.selectors import factors_of
 from apps.ratings.models import AgreedValue
-from apps.ratings.selectors import RoundMap, unrated_subjects
-from apps.ratings.subjects import KINDS
+from apps.ratings.selectors import RoundMap, unrated_subjects, with_their_effects
+from apps.ratings.subjects import EFFECT, Subjects, effects_of_lines
 
 
 def _now() -> int:
     return int(timezone.now().timestamp())
 
 
+def subject_named(subjects: Subjects, name: str, factor: str) -> int:
+    """The subject that is rated on that factor. A line's ref stands for its effect, if it has only one."""
+    project, wanted = subjects.project, subjects.rated_on(factor)
+    line = subjects.main.in_use(project).filter(ref=name).first() if wanted is EFFECT else None
+    if not line or wanted.in_use(project).filter(name=name).exists():
+        return wanted.named(project, [name])[0]
+    if len(effects := effects_of_lines(project, [line.pk]).get(line.pk, [])) == 1:
+        return effects[0]
+    names = ", ".join(f"“{effect.name}”" for effect in line.effects) or _("none yet")
+    message = _("Severity is agreed for an effect. Name one of those that %(line)s has: %(names)s.")
+    raise invalid("names", message % {"line": line, "names": names})
+
+
 class TopicForm(forms.Form):
     def __init__(self, data: Any = None, *, project: Project, topic: str, **options: Any) -> None:
         super().__init__(data, **options)
-        self.project, self.topic, self.kind = project, topic, KINDS[topic]
+        self.project, self.topic, self.subjects = project, topic, Subjects(project, topic)
+        self.kind = self.subjects.main
 
 
 class RoundForm(TopicForm):
@@ -51,12 +66,13 @@ class RoundForm(TopicForm):
                 raise invalid("which", f"Every {self.kind.noun} is rated.")
             return unrated
         if data["which"] == "named" or data["names"]:
-            return self.kind.named(self.project, [name for name in re.split(r"\s*,\s*", data["names"]) if name])
+            ids = self.kind.named(self.project, [name for name in re.split(r"\s*,\s*", data["names"]) if name])
+            return with_their_effects(self.project, ids) if self.subjects.has_effects else ids
         return None
 
 
 class AgreeForm(TopicForm):
-    subject = forms.IntegerField(required=False, min_value=1, max_value=MAX_ID, widget=forms.HiddenInput)
+    subject = forms.IntegerField(required=False, min_value=-MAX_ID, max_value=MAX_ID, widget=forms.HiddenInput)
     names = forms.CharField(required=False, max_length=5000)
     factor = forms.ChoiceField()
     value = forms.CharField(max_length=200, help_text="A number on the scale, or a level's label.")
@@ -70,10 +86,13 @@ class AgreeForm(TopicForm):
         factor: Any = self.fields["factor"]
         factor.choices = [(found.key, found.name) for found in factors_of(self.project, self.topic)]
         self.fields["names"].label = self.kind.noun.capitalize()
+        if self.subjects.has_effects:
+            self.fields["names"].label = _("Line or effect")
+            self.fields["names"].help_text = _("For severity, the effect's wording. For the others, the line's ref.")
 
     def _show_again(self, subject_id: int, **guards: int) -> None:
         """With the subject's name, since a dispute's form gave only its id."""
-        name = getattr(self.kind.subjects(self.project).filter(pk=subject_id).first(), self.kind.name_field, "")
+        name = self.subjects.type_of(subject_id).names(self.project, [abs(subject_id)]).get(abs(subject_id), "")
         self.data = {**dict(self.data.items()), "names": name, "subject": "", **guards}
 
     def offer_to_replace(self, standing: AgreedValue) -> None:
@@ -91,7 +110,7 @@ class AgreeForm(TopicForm):
 
     def subject_id(self) -> int:
         if name := self.cleaned_data["names"]:
-            return self.kind.named(self.project, [name])[0]
+            return subject_named(self.subjects, name, self.cleaned_data["factor"])
         if not self.cleaned_data["subject"]:
             raise invalid("names", "This field is required.")
         return int(self.cleaned_data["subject"])

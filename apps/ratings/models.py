@@ -11,7 +11,7 @@ class Round(models.Model):
     project = models.ForeignKey(Project, models.CASCADE, related_name="rounds")
     topic = models.CharField(max_length=20, choices=Topic, default=Topic.FMEA)
     number = models.PositiveIntegerField()
-    # None covers every subject, later ones too.
+    # See `subjects`. None covers every subject, later ones too.
     subject_ids = models.JSONField(null=True)
     blind = models.BooleanField(default=True)
     # Things have changed, after an action say: a cell's first rating here ends all its earlier ones and its
@@ -33,12 +33,21 @@ class Round(models.Model):
     def is_open(self) -> bool:
         return self.closed_at is None
 
+    @property
+    def main_ids(self) -> list[int] | None:
+        """Its lines or subsystems."""
+        return None if self.subject_ids is None else [pk for pk in self.subject_ids if pk > 0]
+
+    @property
+    def effect_ids(self) -> list[int] | None:
+        return None if self.subject_ids is None else sorted(-pk for pk in self.subject_ids if pk < 0)
+
 
 class Rating(models.Model):
     round = models.ForeignKey(Round, models.CASCADE, related_name="ratings", db_index=False)
     seat = models.ForeignKey(Seat, models.CASCADE, related_name="ratings", db_index=False)
     factor = models.ForeignKey(Factor, models.CASCADE, related_name="ratings", db_index=False)
-    # A line or a subsystem, by the factor's topic. Neither is ever deleted.
+    # A line, an effect or a subsystem: see `subjects`. None of them is ever deleted.
     subject_id = models.BigIntegerField()
     # None where the expert skipped it.
     value = models.FloatField(null=True)

@@ -8,7 +8,7 @@ from apps.projects.access import require_sight
 from apps.projects.models import Member, Project, Seat, Topic
 from apps.projects.selectors import factors_of
 from apps.ratings.models import AgreedValue, Rating, Round
-from apps.ratings.subjects import KINDS
+from apps.ratings.subjects import Subjects, effects_of_lines
 
 WithReason = TypeVar("WithReason", Round, AgreedValue)
 
@@ -41,14 +41,13 @@ class RoundMap:
 
 def ratings_of(project: Project, topic: str = Topic.FMEA) -> QuerySet[Rating]:
     """Of every round, on the factors in use. Filter by `counts` for the ones that are pooled."""
-    return Rating.objects.filter(factor__in=factors_of(project, topic))
+    factors = factors_of(project, topic)
+    return Rating.objects.filter(Subjects(project, topic).fitting(factors), factor__in=factors)
 
 
 def visible_ratings(member: Member, topic: str = Topic.FMEA) -> QuerySet[Rating]:
     """Show each one's seat only as `rater_name` gives it."""
-    ratings = ratings_of(member.project, topic).filter(
-        subject_id__in=KINDS[topic].subjects(member.project).values("id")
-    )
+    ratings = ratings_of(member.project, topic).filter(Subjects(member.project, topic).not_archived())
     if topic in member.blind_topics:
         return ratings.filter(seat=member.seat) if member.seat else ratings.none()
     return ratings
@@ -102,9 +101,8 @@ def as_seen(member: Member, rating: Rating) -> dict[str, Any]:
 
 def agreed_values(member: Member, topic: str = Topic.FMEA) -> QuerySet[AgreedValue]:
     require_sight(member, topic)
-    subjects = KINDS[topic].subjects(member.project).values("id")
     return AgreedValue.objects.filter(
-        factor__in=factors_of(member.project, topic), subject_id__in=subjects, counts=True
+        Subjects(member.project, topic).not_archived(), factor__in=factors_of(member.project, topic), counts=True
     ).select_related("factor", "round", "recorded_by")
 
 
@@ -121,20 +119,27 @@ def open_subjects(project: Project, topic: str = Topic.FMEA) -> dict[int, int]:
     rounds = RoundMap(project, topic)
     if not rounds.open:
         return {}
-    return rounds.open_subjects(list(KINDS[topic].subjects(project).values_list("id", flat=True)))
+    return rounds.open_subjects(Subjects(project, topic).ids())
+
+
+def with_their_effects(project: Project, line_ids: Sequence[int]) -> list[int]:
+    """For a round on those lines: they, and those of their effects that are not being rated already."""
+    effects = sorted({effect for some in effects_of_lines(project, line_ids).values() for effect in some})
+    being_rated = RoundMap(project).open_subjects(effects)
+    return [*line_ids, *(effect for effect in effects if effect not in being_rated)]
 
 
 def finished(project: Project, topic: str, subjects: dict[int, int], seat: Seat | None = None) -> dict[int, set[int]]:
     """By seat, those of `open_subjects` that it has rated or skipped on every factor in their round."""
-    factors = factors_of(project, topic)
-    ratings = Rating.objects.filter(round__in=set(subjects.values()), factor__in=factors)
-    complete: Any = (ratings.filter(seat=seat) if seat else ratings).values("round", "seat", "subject_id")
+    factors, known = factors_of(project, topic), Subjects(project, topic)
+    ratings = Rating.objects.filter(round__in=set(subjects.values()), **({"seat": seat} if seat else {}))
     done: dict[int, set[int]] = {}
-    for round_id, seat_id, subject in (
-        complete.annotate(cells=Count("*")).filter(cells=len(factors)).values_list("round", "seat", "subject_id")
-    ):
-        if subjects.get(subject) == round_id:
-            done.setdefault(seat_id, set()).add(subject)
+    for subject_type in known.types:
+        own = known.factors_of(subject_type, factors)
+        cells: Any = ratings.filter(factor__in=own).values("round", "seat", "subject_id").annotate(cells=Count("*"))
+        for round_id, seat_id, subject in cells.filter(cells=len(own)).values_list("round", "seat", "subject_id"):
+            if subjects.get(subject) == round_id and known.type_of(subject) is subject_type:
+                done.setdefault(seat_id, set()).add(subject)
     return done
 
 
@@ -148,7 +153,7 @@ def progress(member: Member, topic: str = Topic.FMEA) -> list[Progress]:
     """How far each seat is in the open rounds, or else got in the last. An expert in a blind round sees their own."""
     project, rounds = member.project, RoundMap(member.project, topic)
     shown = rounds.open or rounds.all[-1:]
-    ids = KINDS[topic].subjects(project).values_list("id", flat=True)
+    ids = Subjects(project, topic).ids()
     subjects = {pk: found.pk for pk in ids if (found := rounds.of(pk)) and found in shown}
     blind = topic in member.blind_topics
     seats = [seat for seat in project.seats.all() if not blind or seat == member.seat]
@@ -162,12 +167,15 @@ def progress(member: Member, topic: str = Topic.FMEA) -> list[Progress]:
 
 def unrated_subjects(project: Project, topic: str = Topic.FMEA) -> list[int]:
     """Those with a factor that has neither a rating that counts nor an agreed value."""
-    lacking = Q()
-    for factor in factors_of(project, topic):
-        cell = {"factor": factor, "subject_id": OuterRef("pk"), "counts": True}
-        rated = Rating.objects.filter(value__isnull=False, seat__weight__gt=0, **cell)
-        lacking |= ~Exists(rated) & ~Exists(AgreedValue.objects.filter(**cell))
-    return list(KINDS[topic].subjects(project).filter(lacking).values_list("id", flat=True))
+    subjects, factors, unrated = Subjects(project, topic), factors_of(project, topic), []
+    for subject_type in subjects.types:
+        lacking, sign = Q(), subject_type.sign
+        for factor in subjects.factors_of(subject_type, factors):
+            cell = {"factor": factor, "subject_id": sign * OuterRef("pk"), "counts": True}
+            rated = Rating.objects.filter(value__isnull=False, seat__weight__gt=0, **cell)
+            lacking |= ~Exists(rated) & ~Exists(AgreedValue.objects.filter(**cell))
+        unrated += [sign * pk for pk in subject_type.in_use(project).filter(lacking).values_list("id", flat=True)]
+    return unrated
 
 
 def waiting_for(member: Member, topic: str = Topic.FMEA) -> tuple[int, int]:

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.contrib import messages
+from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -13,10 +14,10 @@ from apps.projects.models import Member, Role, Topic
 from apps.projects.selectors import factors_of
 from apps.ratings import selectors
 from apps.ratings.challenges import challenged_values
-from apps.ratings.forms import AgreeForm, RoundForm
+from apps.ratings.forms import AgreeForm, RoundForm, subject_named
 from apps.ratings.models import AgreedValue
 from apps.ratings.services import agreement, rounds
-from apps.ratings.subjects import KINDS, page_name
+from apps.ratings.subjects import MAIN_TYPES, Subjects, page_name
 
 AGREED_PER_PAGE = 25
 
@@ -24,7 +25,8 @@ AGREED_PER_PAGE = 25
 def _render(request: HttpRequest, member: Member, template: str, topic: str, **context: Any) -> HttpResponse:
     pages = {"rate": "rate", "panel": "panel", "agree": "agree", "open": "round-open"}
     urls = {key: reverse(page_name(page, topic), args=[member.project_id]) for key, page in pages.items()}
-    context |= {"topic": topic, "is_fmea": topic == Topic.FMEA, "kind": KINDS[topic], "urls": urls}
+    context |= {"topic": topic, "is_fmea": topic == Topic.FMEA, "kind": MAIN_TYPES[topic], "urls": urls}
+    context["has_effects"] = Subjects(member.project, topic).has_effects
     return render_page(request, member, f"ratings/{template}.html", context)
 
 
@@ -35,7 +37,7 @@ def _to_panel(member: Member, topic: str) -> HttpResponse:
 @project_page(check=lambda member: require_role(member, Role.EXPERT, Role.FACILITATOR))
 def rate(request: HttpRequest, member: Member, topic: str) -> HttpResponse:
     """The frame alone: static/js/rate fetches the subjects and sends the ratings through the API."""
-    has_subjects = KINDS[topic].subjects(member.project).exists()
+    has_subjects = MAIN_TYPES[topic].in_use(member.project).exists()
     return _render(request, member, "rate", topic, factors=factors_of(member.project, topic), any=has_subjects)
 
 
@@ -53,10 +55,9 @@ def panel(request: HttpRequest, member: Member, topic: str) -> HttpResponse:
         agreed = selectors.agreed_values(member, topic).order_by("-id")
         page = Paginator(agreed, AGREED_PER_PAGE).get_page(request.GET.get("agreed"))
         page.object_list = selectors.with_visible_reasons(member, page)
-        kind, challenged = KINDS[topic], challenged_values(project, topic)
-        subjects = kind.subjects(project).filter(pk__in=[value.subject_id for value in page])
-        names = dict(subjects.values_list("id", kind.name_field))
-        rows = [(names.get(one.subject_id), one, challenged.get((one.subject_id, one.factor_id))) for one in page]
+        challenged = challenged_values(project, topic)
+        labels = Subjects(project, topic).labels(value.subject_id for value in page)
+        rows = [(labels.get(one.subject_id), one, challenged.get((one.subject_id, one.factor_id))) for one in page]
         context |= {"agreed_page": page, "agreed": rows}
     return _render(request, member, "panel", topic, **context)
 
@@ -111,7 +112,7 @@ def agree(request: HttpRequest, member: Member, topic: str) -> HttpResponse:
             else:
                 messages.success(request, f"{agreed.factor} is agreed at {exact(agreed.value)}.")
                 return redirect(back)
-    label = standing and KINDS[topic].labels(member.project, [standing.subject_id])[standing.subject_id]
+    label = standing and Subjects(member.project, topic).labels([standing.subject_id])[standing.subject_id]
     return _render(request, member, "agree", topic, form=form, standing=standing, label=label, back=back)
 
 
@@ -119,9 +120,11 @@ def _standing(member: Member, topic: str, names: str | None, factor: str | None)
     """The agreed value of the cell that a link names."""
     if not (names and factor) or "\x00" in names + factor:
         return None
-    kind = KINDS[topic]
-    named = kind.subjects(member.project).filter(**{kind.name_field: names}).values("id")
-    return selectors.agreed_values(member, topic).filter(subject_id__in=named, factor__key=factor).first()
+    try:
+        subject_id = subject_named(Subjects(member.project, topic), names, factor)
+    except ValidationError:
+        return None
+    return selectors.agreed_values(member, topic).filter(subject_id=subject_id, factor__key=factor).first()
 
 
 @project_page("POST", check=require_facilitator)

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.db.models import OuterRef, Subquery
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -12,39 +13,55 @@ from apps.core.api import IdField, expected_version, refuse_condition, validated
 from apps.core.errors import invalid
 from apps.core.schema import IF_MATCH
 from apps.projects.api.base import ProjectView, reachable_memberships
+from apps.projects.kinds.columns import COLUMNS
 from apps.projects.models import Project
 from apps.worksheets import selectors, services
-from apps.worksheets.models import Item, Line
+from apps.worksheets.columns import visible_columns
+from apps.worksheets.models import Function, Line
+
+_HELP = {
+    "ref": "Unique in the project. Numbered for you if left out.",
+    "item": "A path in the tree of elements: `Pump > Seal`.",
+    "failure_mode": "A new line needs this or `mode_id`.",
+    "effect": "Where modes hold the effects: one to a line of text. Those that you send are added to the mode's.",
+}
 
 
-def _text(source: str, **options: Any) -> serializers.CharField:
-    options = {"max_length": limits.FIELD_CHARACTERS, "required": False, "allow_blank": True, **options}
-    return serializers.CharField(source=f"texts.{source}", **options)
+class TextField(serializers.CharField):
+    def get_attribute(self, line: Line) -> Any:
+        return self.parent.texts[self.field_name]  # type: ignore[attr-defined]
+
+
+class ExtraField(serializers.ListField):
+    def get_attribute(self, line: Line) -> Any:
+        return selectors.own_texts(line, self.context["columns"])
 
 
 class LineSerializer(serializers.Serializer[Any]):
     id = serializers.IntegerField(read_only=True)
-    ref = _text(
-        "ref", max_length=limits.REF_CHARACTERS, help_text="Unique in the project. Numbered for you if left out."
+    mode_id = IdField(required=False, help_text="It can be sent in place of `item`, `function` and `failure_mode`.")
+    cause_id = IdField(required=False, allow_null=True, help_text="It can be sent in place of `cause`.")
+    extra = ExtraField(
+        child=serializers.ListField(child=serializers.CharField(allow_blank=True), min_length=2, max_length=2),
+        required=False,
+        help_text="The project's own columns, as [heading, text]. Sending sets those named; an empty text clears one.",
     )
-    item = _text("item", help_text="A path in the tree of items: `Pump > Seal`.")
-    function = _text("function")
-    failure_mode = _text("failure_mode", required=True, allow_blank=False)
-    effect = _text("effect")
-    cause = _text("cause")
-    prevention = _text("prevention")
-    detection = _text("detection")
-    characteristic = _text("characteristic")
-    extra = serializers.SerializerMethodField(help_text="Imported columns that have no field, as [heading, text].")
     version = serializers.IntegerField(read_only=True)
     archived_at = serializers.DateTimeField(read_only=True, allow_null=True)
 
-    def get_extra(self, line: Line) -> list[list[str]]:
-        return selectors.kept_columns(self.context["member"], line)
+    def get_fields(self) -> dict[str, Any]:
+        texts = {
+            key: TextField(
+                max_length=column.limit, required=False, allow_blank=key != "failure_mode", help_text=_HELP.get(key)
+            )
+            for key, column in COLUMNS.items()
+        }
+        fields = super().get_fields()
+        return {"id": fields.pop("id"), **texts, **fields}
 
     def to_representation(self, line: Line) -> dict[str, Any]:
-        shown = selectors.shown_characteristic(self.context["member"], line.characteristic)
-        return super().to_representation(line) | {"characteristic": shown}
+        self.texts = selectors.shown_texts(self.context["member"], line)
+        return super().to_representation(line)
 
 
 class LineEditSerializer(LineSerializer):
@@ -66,11 +83,11 @@ class LineQuery(serializers.Serializer[Any]):
     archived = serializers.BooleanField(default=False, help_text="List the archived lines instead.")
 
 
-class ItemSerializer(serializers.Serializer[Item]):
+class ItemSerializer(serializers.Serializer[Function]):
     id = serializers.IntegerField()
-    parent = serializers.IntegerField(source="parent_id", allow_null=True)  # type: ignore[assignment]
-    path = serializers.CharField()
-    function = serializers.CharField()
+    parent = serializers.IntegerField(source="parent_item", allow_null=True)  # type: ignore[assignment]
+    path = serializers.CharField(source="element.path")
+    function = serializers.CharField(source="name")
 
 
 class SuggestionQuery(serializers.Serializer[Any]):
@@ -83,6 +100,10 @@ class SuggestionsSerializer(serializers.Serializer[Any]):
 
 
 class LineView(ProjectView):
+    def get_serializer_context(self) -> dict[str, Any]:
+        context = super().get_serializer_context()
+        return context | {"columns": visible_columns(self.member) if context["member"] else []}
+
     def answer(self, line: Line, code: int = 200) -> Response:
         return versioned(LineSerializer(line, context=self.get_serializer_context()).data, line.version, code)
 
@@ -92,18 +113,18 @@ class Lines(LineView):
     def get(self, request: Request) -> Response:
         """List the lines, in worksheet order."""
         query = validated(LineQuery, request.query_params)
-        lines = selectors.lines_of(self.member.project, archived=query.pop("archived"))
-        return self.paged(selectors.filter_lines(lines, **query, blind=self.member.blind), LineSerializer)
+        lines = selectors.whole_lines(self.member.project, archived=query.pop("archived"))
+        columns = visible_columns(self.member) if query["search"] else []
+        lines = selectors.filter_lines(lines, **query, blind=self.member.blind, columns=columns)
+        return self.paged(lines, LineSerializer)
 
     @extend_schema(request=LineSerializer, responses={201: LineSerializer})
     def post(self, request: Request) -> Response:
         """Add a line."""
-        return self.answer(
-            services.add_line(actor=self.member, **validated(LineSerializer, request.data)["texts"]), 201
-        )
+        return self.answer(services.add_line(actor=self.member, **validated(LineSerializer, request.data)), 201)
 
 
-class LinesInBulk(ProjectView):
+class LinesInBulk(LineView):
     pagination_class = None
 
     @extend_schema(request=BulkLineSerializer(many=True), responses=LineSerializer(many=True))
@@ -112,11 +133,10 @@ class LinesInBulk(ProjectView):
         if isinstance(request.data, list) and len(request.data) > limits.LINES_PER_REQUEST:
             raise invalid("lines", f"A request is limited to {limits.LINES_PER_REQUEST:,} lines.")
         refuse_condition(request, "Give each line's `version` instead.")
-        given = validated(BulkLineSerializer, request.data, many=True)
-        drafts = [line["texts"] for line in given]
-        versions = {line["texts"].get("ref", ""): line["version"] for line in given if "version" in line}
+        drafts = validated(BulkLineSerializer, request.data, many=True)
+        versions = {line.get("ref", ""): line["version"] for line in drafts if "version" in line}
         ids = services.save_lines(actor=self.member, drafts=drafts, update=True, versions=versions).ids
-        lines = selectors.lines_of(self.member.project, archived=None).in_bulk(ids)
+        lines = selectors.whole_lines(self.member.project, archived=None).in_bulk(ids)
         return Response(
             LineSerializer([lines[pk] for pk in ids], many=True, context=self.get_serializer_context()).data
         )
@@ -126,13 +146,12 @@ class LineDetail(LineView):
     @extend_schema(responses=LineSerializer)
     def get(self, request: Request, line_id: int) -> Response:
         """Read a line."""
-        return self.answer(get_object_or_404(selectors.lines_of(self.member.project, archived=None), pk=line_id))
+        return self.answer(get_object_or_404(selectors.whole_lines(self.member.project, archived=None), pk=line_id))
 
     @extend_schema(request=LineEditSerializer, parameters=[IF_MATCH], responses=LineSerializer)
     def patch(self, request: Request, line_id: int) -> Response:
         """Change a line."""
         values = validated(LineEditSerializer, request.data, partial=True)
-        values |= values.pop("texts", {})
         version = expected_version(request)
         return self.answer(services.update_line(actor=self.member, line_id=line_id, version=version, **values))
 
@@ -153,8 +172,10 @@ class LineRestore(LineView):
 class Items(ProjectView):
     @extend_schema(responses=ItemSerializer(many=True), tags=["lines"])
     def get(self, request: Request) -> Response:
-        """The tree of items. Items are made by naming them on a line."""
-        return self.paged(self.member.project.items.order_by("id"), ItemSerializer)
+        """Each function with its element's path. `structure/` has the same tree in full."""
+        above = Function.objects.filter(element=OuterRef("element__parent")).order_by("id").values("id")[:1]
+        functions = self.member.project.functions.select_related("element").annotate(parent_item=Subquery(above))
+        return self.paged(functions.order_by("id"), ItemSerializer)
 
 
 class Suggestions(GenericAPIView[Any]):

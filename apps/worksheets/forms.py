@@ -1,14 +1,27 @@
 import json
+from collections.abc import Iterable
 from typing import Any
 
 from django import forms
+from django.utils.translation import gettext as _
 
 from apps.core import limits
 from apps.core.api import MAX_ID
 from apps.core.forms import LongText
-from apps.worksheets.fields import LABELS
-from apps.worksheets.models import Line
-from apps.worksheets.selectors import GAPS
+from apps.projects.models import Member
+from apps.worksheets.columns import visible_columns
+from apps.worksheets.models import SEPARATOR, Column, Line
+from apps.worksheets.selectors import GAPS, shown_texts
+
+
+def column_field(column: Column) -> str:
+    return f"column_{column.pk}"
+
+
+def row_texts(member: Member, line: Line, columns: Iterable[Column]) -> dict[str, Any]:
+    """A row of the worksheet, by the names of `LineForm`'s fields."""
+    own = dict(line.extra)
+    return shown_texts(member, line) | {column_field(column): own.get(column.name, "") for column in columns}
 
 
 class FilterForm(forms.Form):
@@ -33,46 +46,57 @@ class LineForm(forms.Form):
     seen = forms.JSONField(required=False, widget=forms.HiddenInput)
     everywhere = forms.BooleanField(required=False)
 
-    def __init__(self, data: Any = None, **options: Any) -> None:
+    def __init__(self, data: Any = None, *, member: Member, line: Line | None = None, **options: Any) -> None:
+        self.member, self.columns = member, {column_field(column): column for column in visible_columns(member)}
+        if line:
+            texts = self.texts_of(line)
+            options["initial"] = {**texts, "version": line.version, "seen": texts}
         super().__init__(data, auto_id=False, use_required_attribute=False, **options)
-        for name, label in LABELS.items():
-            self.fields[name] = LongText(label=label, required=name == "failure_mode")
-            self.fields[name].widget.attrs["aria-label"] = label
+        self.headings = member.project.kind.headings | {name: column.name for name, column in self.columns.items()}
+        for name, heading in self.headings.items():
+            self.fields[name] = LongText(label=heading, required=name == "failure_mode")
+            self.fields[name].widget.attrs["aria-label"] = heading
         self.fields["ref"].widget.attrs["maxlength"] = limits.REF_CHARACTERS
-        self.fields["item"].widget.attrs["placeholder"] = "Pump > Seal"
+        levels = member.project.kind.levels[:2]
+        self.fields["item"].widget.attrs["placeholder"] = SEPARATOR.join(map(str, levels)) or "Pump > Seal"
+        if member.project.kind.severity_on_effect:
+            self.fields["effect"].widget.attrs["placeholder"] = _("One to a line")
         for name in ("failure_mode", "cause"):
             self.fields[name].widget.attrs["data-suggest"] = name
 
-    @classmethod
-    def editing(cls, line: Line) -> "LineForm":
-        return cls(initial={**line.texts, "version": line.version, "seen": line.texts})
+    def texts_of(self, line: Line) -> dict[str, Any]:
+        return row_texts(self.member, line, self.columns.values())
 
     @property
     def cells(self) -> list[forms.BoundField]:
-        return [self[name] for name in LABELS]
+        return [self[name] for name in self.headings]
 
     @property
     def seen_texts(self) -> dict[str, Any]:
         seen = self.cleaned_data["seen"]
         return seen if isinstance(seen, dict) else {}
 
-    def edits(self) -> dict[str, Any]:
-        typed = {name: self.cleaned_data[name].replace("\r\n", "\n") for name in LABELS}
-        return {name: text for name, text in typed.items() if text != self.seen_texts.get(name)}
+    def _typed(self) -> dict[str, Any]:
+        """The cells that differ from what the editor first saw."""
+        typed = {name: self.cleaned_data[name].replace("\r\n", "\n") for name in self.headings}
+        return {name: text for name, text in typed.items() if text != self.seen_texts.get(name, "")}
+
+    def draft(self) -> dict[str, Any]:
+        """The changes, as the services take them."""
+        typed = self._typed()
+        extra = [[column.name, typed.pop(name)] for name, column in self.columns.items() if name in typed]
+        return typed | {"extra": extra}
 
     def rebased(self, line: Line) -> "LineForm":
         """These edits on top of the line as somebody else has since saved it. Saving again overwrites knowingly."""
-        carried = {
-            "version": line.version,
-            "seen": json.dumps(line.texts),
-            "everywhere": self.cleaned_data["everywhere"],
-        }
-        form = LineForm({**line.texts, **self.edits(), **carried})
+        texts = self.texts_of(line)
+        carried = {"version": line.version, "seen": json.dumps(texts), "everywhere": self.cleaned_data["everywhere"]}
+        form = LineForm({**texts, **self._typed(), **carried}, member=self.member)
         form.is_valid()
         form.add_error(
             None, f"Somebody else changed line {line.ref} while you were editing. Check it, then save again."
         )
-        for name, text in line.texts.items():
-            if text != self.seen_texts.get(name):
+        for name, text in texts.items():
+            if text != self.seen_texts.get(name, ""):
                 form.add_error(name, f"They wrote: “{text}”" if text else "They cleared this.")
         return form

@@ -1,62 +1,95 @@
-import re
-import unicodedata
-from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, Prefetch, Q, QuerySet
+from django.utils.translation import gettext_lazy as _
 
 from apps.core.database import in_batches
+from apps.projects.kinds.columns import COLUMNS
 from apps.projects.models import Member, Project
-from apps.worksheets.fields import LABELS, LOOKUPS
-from apps.worksheets.models import SEPARATOR, Cause, FailureMode, Line
+from apps.worksheets.models import EFFECT_SEPARATOR, Cause, Cell, Column, Element, FailureMode, Line, ModeEffect
 from apps.worksheets.signals import judge_characteristic
+from apps.worksheets.structure.selectors import effect_names, parts_of, under_path
 
+_MODE_EFFECTS = ModeEffect.objects.filter(mode=OuterRef("mode"))
+
+# What a line can lack: a name for it, and the condition.
 GAPS = {
-    "effect": ("No effect", Q(effect="")),
-    "cause": ("No cause", Q(cause=None)),
-    "control": ("No control", Q(prevention="", detection="")),
+    "effect": (_("No effect"), Q(~Exists(_MODE_EFFECTS), effect=None)),
+    "cause": (_("No cause"), Q(cause=None)),
+    "control": (_("No control"), Q(prevention="", detection="")),
 }
 
 
 def lines_of(project: Project, *, archived: bool | None = False) -> QuerySet[Line]:
     """In worksheet order. With `archived=None`, archived lines too."""
-    lines = Line.objects.filter(project=project).select_related("mode__item", "cause")
+    lines = Line.objects.filter(project=project).select_related("mode__function__element", "cause", "effect")
     return lines if archived is None else lines.filter(archived_at__isnull=not archived)
 
 
-def filter_lines(
-    lines: QuerySet[Line], *, search: str = "", item: str = "", lacks: str = "", blind: bool = False
-) -> QuerySet[Line]:
-    """`item` is a path, and takes in the items below it. Every word of `search` must stand somewhere in the line.
+def whole_lines(project: Project, *, archived: bool | None = False) -> QuerySet[Line]:
+    """As `lines_of`, with all that `Line.texts` and `Line.extra` read."""
+    return lines_of(project, archived=archived).prefetch_related(
+        Prefetch("mode__mode_effects", ModeEffect.objects.select_related("effect")),
+        Prefetch("cells", Cell.objects.select_related("column")),
+    )
 
-    A `blind` search leaves out the special characteristic, which may hold a hidden verdict.
+
+def filter_lines(
+    lines: QuerySet[Line],
+    *,
+    search: str = "",
+    item: str = "",
+    lacks: str = "",
+    blind: bool = False,
+    columns: Sequence[Column] = (),
+) -> QuerySet[Line]:
+    """`item` is a path, and takes in the elements below it. Every word of `search` must stand somewhere in the line.
+
+    The search takes in those of the project's own `columns`. A `blind` one leaves out the special characteristic,
+    which may hold a hidden verdict.
     """
-    lookups = [lookup for name, lookup in LOOKUPS.items() if not (blind and name == "characteristic")]
+    lookups = [column.lookup for key, column in COLUMNS.items() if not (blind and key == "characteristic")]
     for word in search.split()[:10]:
-        lines = lines.filter(Q(*((f"{lookup}__icontains", word) for lookup in lookups), _connector=Q.OR))
+        found = Q(*((f"{lookup}__icontains", word) for lookup in lookups), _connector=Q.OR)
+        found |= Q(Exists(_MODE_EFFECTS.filter(effect__name__icontains=word)), effect=None)
+        if columns:
+            found |= Exists(Cell.objects.filter(line=OuterRef("pk"), column__in=columns, text__icontains=word))
+        lines = lines.filter(found)
     if item:
-        lines = lines.filter(Q(mode__item__path=item) | Q(mode__item__path__startswith=item + SEPARATOR))
+        lines = lines.filter(under_path(item))
     return lines.filter(GAPS[lacks][1]) if lacks else lines
 
 
-def line_texts(project: Project, ids: Iterable[int] | None = None) -> dict[int, dict[str, Any]]:
-    """`Line.texts` by id, with the `id`, made quickly: of those lines, archived or not, or else of the worksheet."""
-    parts = (
-        [lines_of(project)]
-        if ids is None
-        else [lines_of(project, archived=None).filter(pk__in=batch).order_by() for batch in in_batches(ids)]
-    )
-    return {
-        pk: {"id": pk, **{name: text or "" for name, text in zip(LOOKUPS, texts, strict=True)}}
-        for part in parts
-        for pk, *texts in part.values_list("id", *LOOKUPS.values())
-    }
+def _texts(rows: Iterable[Sequence[Any]], effects: dict[int, list[str]]) -> Iterator[dict[str, Any]]:
+    for pk, mode, *values in rows:
+        texts = {"id": pk, **{key: text or "" for key, text in zip(COLUMNS, values, strict=True)}}
+        if mode in effects and not texts["effect"]:
+            texts["effect"] = EFFECT_SEPARATOR.join(effects[mode])
+        yield texts
+
+
+def _values(lines: QuerySet[Line]) -> QuerySet[Any]:
+    return lines.values_list("id", "mode", *(column.lookup for column in COLUMNS.values()))
+
+
+def worksheet_texts(project: Project) -> Iterator[dict[str, Any]]:
+    """`Line.texts` and the `id` of every line, in order, without holding them all in memory."""
+    return _texts(_values(lines_of(project)).iterator(5000), effect_names(project))
+
+
+def line_texts(project: Project, ids: Iterable[int]) -> dict[int, dict[str, Any]]:
+    """`Line.texts` and the `id`, by id, for those lines, archived or not."""
+    lines = lines_of(project, archived=None).order_by()
+    rows = [row for batch in in_batches(ids) for row in _values(lines.filter(pk__in=batch))]
+    own_effect = 2 + list(COLUMNS).index("effect")
+    effects = effect_names(project, {row[1] for row in rows if not row[own_effect]})
+    return {texts["id"]: texts for texts in _texts(rows, effects)}
 
 
 def item_paths(project: Project, most: int = 200) -> list[str]:
     """Choices for a filter."""
-    return list(project.items.exclude(path="").order_by("path").values_list("path", flat=True).distinct()[:most])
+    return list(parts_of(project, Element).exclude(path="").order_by("path").values_list("path", flat=True)[:most])
 
 
 def suggestions(projects: QuerySet[Project], field: str, text: str, most: int = 8) -> list[str]:
@@ -67,42 +100,6 @@ def suggestions(projects: QuerySet[Project], field: str, text: str, most: int = 
     for word in text.split()[:10]:
         names = names.filter(name__icontains=word)
     return list(names.order_by("name").values_list("name", flat=True).distinct()[:most])
-
-
-def _folded(text: str) -> str:
-    """Without case and accents."""
-    return "".join(sign for sign in unicodedata.normalize("NFKD", text) if not unicodedata.combining(sign)).casefold()
-
-
-@lru_cache(maxsize=4096)
-def _names_seat(heading: str, seat: str) -> bool:
-    """Anywhere in the heading, as in "RPN (Design)", "Design's guess" and "DesignNotes", but not in "Designation".
-
-    Nothing tells "Quality plan" from "Quality verdict", so both count as naming the seat Quality.
-    """
-    parts = re.findall(r"\d+|[^\W\d_]+", _folded(seat)) or [_folded(seat)]
-    start = r"(?<!\d)" if parts[0].isdigit() else "(?<![a-z])"
-    end = r"(?!\d)" if parts[-1].isdigit() else "s?(?![a-z])"
-    pattern = start + r"[\W_]*".join(map(re.escape, parts)) + end
-    spaced = re.sub("(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", heading)
-    return any(re.search(pattern, _folded(text)) for text in (heading, spaced))
-
-
-def is_seats_result(heading: str, seat: str) -> bool:
-    """As "RPN (Quality)" and "Quality score" are. That such a column exists already tells that the seat has rated."""
-    name = re.escape(seat.casefold())
-    pattern = rf".+(?<![a-z0-9]){name}\W*|{name}\W+(rpn|rpz|npr|ipr|ap|score|rank|rating|risk|comment)s?\b.*"
-    return bool(re.fullmatch(pattern, heading.casefold(), re.DOTALL))
-
-
-def without_seats_columns(kept: list[list[str]], seats: Sequence[str]) -> list[list[str]]:
-    """Leaves out the kept columns whose headings name one of these seats, such as "RPN (Quality)"."""
-    return [column for column in kept if not any(_names_seat(column[0], seat) for seat in seats)]
-
-
-def kept_columns(member: Member, line: Line) -> list[list[str]]:
-    """Imported columns often give ratings away ("Risk class"), so a blind round hides them."""
-    return [] if member.blind else without_seats_columns(line.extra, member.unknown_seats)
 
 
 def shown_characteristic(member: Member, text: str) -> str:
@@ -116,6 +113,21 @@ def shown_texts(member: Member, line: Line) -> dict[str, Any]:
     return line.texts | {"characteristic": shown_characteristic(member, line.characteristic)}
 
 
-def shown_facts(member: Member, facts: list[tuple[str, str]]) -> list[tuple[str, str]]:
-    """Of a line's labels and texts, those that the member may see."""
-    return [fact for fact in facts if fact[0] != LABELS["characteristic"] or shown_characteristic(member, fact[1])]
+def own_texts(line: Line, columns: Sequence[Column]) -> list[list[str]]:
+    """`Line.extra`, in those columns only."""
+    headings = {column.name for column in columns}
+    return [cell for cell in line.extra if cell[0] in headings]
+
+
+def line_facts(member: Member, line: Line, columns: Sequence[Column]) -> list[tuple[str, str]]:
+    """The headings and texts that stand under a line's title, with the levels above and below its element."""
+    kind, texts = member.project.kind, shown_texts(member, line)
+    facts = [(heading, texts[key]) for key, heading in kind.headings.items() if key not in ("ref", "failure_mode")]
+    if kind.levels:
+        for level, function in (
+            (kind.levels[0], line.mode.function.serves),
+            (kind.levels[-1], line.cause and line.cause.function),
+        ):
+            facts += [(str(level), f"{function.element.name}: {function.name}".strip(": "))] if function else []
+    facts.append((str(_("Requirement")), line.mode.function.requirement))
+    return [(heading, text) for heading, text in (*facts, *own_texts(line, columns)) if text]

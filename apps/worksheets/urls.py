@@ -1,6 +1,8 @@
 from django.urls import path
 
 from apps.worksheets import api, views
+from apps.worksheets.models import Cause, Column, Effect, Element, FailureMode, Function
+from apps.worksheets.structure.api import part_routes
 
 IN = "projects/<int:project_id>/"
 
@@ -18,6 +20,12 @@ api_urlpatterns = [
     path(IN + "lines/bulk/", api.LinesInBulk.as_view(), name="lines-bulk"),
     path(IN + "lines/<int:line_id>/", api.LineDetail.as_view(), name="line"),
     path(IN + "lines/<int:line_id>/restore/", api.LineRestore.as_view(), name="line-restore"),
+    *(
+        route
+        for model in (Element, Function, FailureMode, Effect, Cause)
+        for route in part_routes(f"{IN}structure/{model.key}s/", model)
+    ),
+    *part_routes(IN + "columns/", Column),
     path(IN + "items/", api.Items.as_view(), name="items"),
     path("suggestions/", api.Suggestions.as_view(), name="suggestions"),
 ]

@@ -11,8 +11,8 @@ from apps.projects.access import project_page, render_page, require_facilitator
 from apps.projects.models import Member
 from apps.projects.selectors import factors_of
 from apps.worksheets import selectors, services
-from apps.worksheets.fields import LABELS
-from apps.worksheets.forms import FilterForm, LineForm
+from apps.worksheets.columns import visible_columns
+from apps.worksheets.forms import FilterForm, LineForm, row_texts
 from apps.worksheets.models import Line
 
 PAGE_SIZE = 50
@@ -20,12 +20,13 @@ PAGE_SIZE = 50
 
 def _render(request: HttpRequest, member: Member, template: str, status: int = 200, **context: Any) -> HttpResponse:
     context["factors"] = [] if member.blind else factors_of(member.project)
-    context["texts"] = {line.pk: selectors.shown_texts(member, line) for line in context.get("lines", ())}
+    context["columns"] = columns = visible_columns(member)
+    context["texts"] = {line.pk: row_texts(member, line, columns) for line in context.get("lines", ())}
     return render_page(request, member, f"worksheets/{template}.html", context, status)
 
 
 def _line(member: Member, line_id: int) -> Line:
-    return get_object_or_404(selectors.lines_of(member.project, archived=None), pk=line_id)
+    return get_object_or_404(selectors.whole_lines(member.project, archived=None), pk=line_id)
 
 
 @project_page()
@@ -33,9 +34,10 @@ def worksheet(request: HttpRequest, member: Member) -> HttpResponse:
     filters = FilterForm(request.GET, items=selectors.item_paths(member.project))
     filters.is_valid()
     search, item, show = (filters.cleaned_data.get(name, "") for name in ("search", "item", "show"))
-    lines = selectors.lines_of(member.project, archived=show == "archived")
+    lines = selectors.whole_lines(member.project, archived=show == "archived")
     lacks = show if show in selectors.GAPS else ""
-    lines = selectors.filter_lines(lines, search=search, item=item, lacks=lacks, blind=member.blind)
+    columns = visible_columns(member) if search else []
+    lines = selectors.filter_lines(lines, search=search, item=item, lacks=lacks, blind=member.blind, columns=columns)
     if only := filters.cleaned_data.get("line"):
         lines = lines.filter(pk=only)
     page = Paginator(lines, PAGE_SIZE).get_page(request.GET.get("page"))
@@ -50,12 +52,12 @@ def row(request: HttpRequest, member: Member, line_id: int) -> HttpResponse:
 
 @project_page("GET", "POST", check=require_facilitator)
 def new_line(request: HttpRequest, member: Member) -> HttpResponse:
-    form = LineForm(posted(request))
+    form = LineForm(posted(request), member=member)
     if form.is_valid():
         with errors_into(form):
-            line = services.add_line(actor=member, **{name: form.cleaned_data[name] for name in LABELS})
+            line = services.add_line(actor=member, **form.draft())
             # The next line is most often about the same item.
-            following = LineForm(initial={name: line.texts[name] for name in ("item", "function")})
+            following = LineForm(member=member, initial={name: line.texts[name] for name in ("item", "function")})
             return _render(request, member, "_added", lines=[line], form=following)
     return _render(request, member, "_editor", 400 if form.is_bound else 200, form=form)
 
@@ -64,19 +66,22 @@ def new_line(request: HttpRequest, member: Member) -> HttpResponse:
 def edit_line(request: HttpRequest, member: Member, line_id: int) -> HttpResponse:
     line = _line(member, line_id)
     if request.method == "GET":
-        return _render(request, member, "_editor", form=LineForm.editing(line), line=line)
-    form = LineForm(request.POST)
+        return _render(request, member, "_editor", form=LineForm(member=member, line=line), line=line)
+    form = LineForm(request.POST, member=member)
     if form.is_valid() and line.archived_at:
         form.add_error(None, f"Somebody archived line {line.ref} while you were editing. Restore it, then save again.")
     if form.is_valid():
         options = {"version": form.cleaned_data["version"] or 0, "everywhere": form.cleaned_data["everywhere"]}
         with errors_into(form):
             try:
-                line = services.update_line(actor=member, line_id=line_id, **options, **form.edits())
+                line = services.update_line(
+                    actor=member, line_id=line_id, replace_effects=True, **options, **form.draft()
+                )
             except Conflict:
                 return _render(request, member, "_editor", 409, form=form.rebased(_line(member, line_id)), line=line)
             response = _render(request, member, "_rows", lines=[line])
-            if options["everywhere"]:
+            # Other rows show the same parts.
+            if options["everywhere"] or ("effect" in form.draft() and member.project.kind.severity_on_effect):
                 response["HX-Refresh"] = "true"
             return response
     return _render(request, member, "_editor", 400, form=form, line=line)

@@ -27,8 +27,11 @@ SHOWN = {
 
 
 def live_actions() -> QuerySet[Action]:
-    """An action rests while its line is archived."""
-    return Action.objects.filter(line__archived_at=None).select_related("owner", "line__mode", "cause")
+    """An action rests while its line is archived, unless it is on other lines too."""
+    on_others = Action.reworded_lines.through.objects.filter(action=OuterRef("pk"), line__archived_at=None)
+    return Action.objects.filter(Q(line__archived_at=None) | Exists(on_others)).select_related(
+        "owner", "line__mode", "cause"
+    )
 
 
 def actions_of(project: Project) -> QuerySet[Action]:
@@ -38,21 +41,27 @@ def actions_of(project: Project) -> QuerySet[Action]:
 def actions_on(line: Line) -> QuerySet[Action]:
     """Its own, and its cause's."""
     had_it = ~Q(status=Status.DONE) | Exists(Rerating.objects.filter(action=OuterRef("pk"), line=line))
-    covering = Q(line=line) | (Q(cause=line.cause_id) & had_it) if line.cause_id else Q(line=line)
-    return Action.objects.filter(covering).select_related("owner")
+    shared = Q(pk__in=line.kept_actions.values("id")) | (Q(cause=line.cause_id) if line.cause_id else Q(pk=None))
+    return Action.objects.filter(Q(line=line) | (shared & had_it)).select_related("owner")
 
 
 def lines_in_reach(action: Action) -> QuerySet[Line]:
-    """Its line, or every line that has its cause now."""
-    lines = lines_of(action.project)
-    return lines.filter(pk=action.line_id) if action.line_id else lines.filter(cause=action.cause_id)
+    """Its line, or every line that has its cause now; and those on which its cause was reworded."""
+    own = Q(pk=action.line_id) if action.line_id else Q(cause=action.cause_id)
+    return lines_of(action.project).filter(own | Q(pk__in=action.reworded_lines.values("id")))
 
 
 def lines_under(action: Action) -> QuerySet[Line]:
     """A finished action is not on the lines that got its cause afterwards."""
     lines = lines_in_reach(action)
-    finished_on_cause = action.cause_id and action.status == Status.DONE
-    return lines.filter(pk__in=action.reratings.values("line")) if finished_on_cause else lines
+    if action.status != Status.DONE:
+        return lines
+    return lines.filter(Q(pk=action.line_id) | Q(pk__in=action.reratings.values("line")))
+
+
+def reworded_lines_of(actions: Sequence[int] | QuerySet[Action]) -> QuerySet[Any]:
+    """A row with `action` and `line` for each line that has kept one of those actions through a rewording."""
+    return Action.reworded_lines.through.objects.filter(action__in=actions, line__archived_at=None)
 
 
 def line_for_action(project: Project, line_id: int, *, on_cause: bool) -> Line:
@@ -135,16 +144,20 @@ def count_by_project(actions: QuerySet[Action]) -> list[tuple[int, str, int]]:
 
 def line_ids_under(actions: Sequence[Action]) -> dict[int, list[int]]:
     """`lines_under` for many actions: by action id, in worksheet order."""
-    by_cause, had = defaultdict(list), set()
+    by_cause, reworded, had = defaultdict(list), defaultdict(list), set()
     for causes in in_batches({action.cause_id for action in actions if action.cause_id}):
-        for line, cause in Line.objects.filter(cause__in=causes, archived_at=None).values_list("id", "cause"):
-            by_cause[cause].append(line)
-        had |= set(Rerating.objects.filter(action__cause__in=causes).values_list("action", "line"))
-    return {
-        action.pk: [action.line_id]
-        if action.line_id
-        else [
-            line for line in by_cause[action.cause_id or 0] if action.status != Status.DONE or (action.pk, line) in had
-        ]
-        for action in actions
-    }
+        lines = Line.objects.filter(cause__in=causes, archived_at=None)
+        for cause, *line in lines.values_list("cause", "position", "id"):
+            by_cause[cause].append(tuple(line))
+    for batch in in_batches(action.pk for action in actions):
+        for pk, *line in reworded_lines_of(batch).values_list("action", "line__position", "line"):
+            reworded[pk].append(tuple(line))
+    for batch in in_batches(action.pk for action in actions if action.cause_id or action.pk in reworded):
+        had |= set(Rerating.objects.filter(action__in=batch).values_list("action", "line"))
+
+    def under(action: Action) -> list[int]:
+        shared = [line for _, line in sorted({*by_cause[action.cause_id or 0], *reworded[action.pk]})]
+        shared = [line for line in shared if action.status != Status.DONE or (action.pk, line) in had]
+        return [action.line.pk, *shared] if action.line and not action.line.archived_at else shared
+
+    return {action.pk: under(action) for action in actions}

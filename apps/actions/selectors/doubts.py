@@ -16,6 +16,7 @@ from apps.core.database import in_batches
 from apps.projects.models import Project
 from apps.ratings.models import Rating
 from apps.ratings.selectors import RoundMap, ratings_of
+from apps.ratings.subjects import effects_of_lines
 from apps.worksheets.selectors import line_texts
 
 
@@ -30,12 +31,14 @@ def awaiting_experts(project: Project, line_ids: Ints) -> list[int]:
         counts=False, value__isnull=False, seat__weight__gt=0, seat__user__isnull=False
     )
     unanswered = set_aside.exclude(Exists(Rating.objects.filter(round__gt=OuterRef("round"), **cell))).order_by()
-    being_rated = [line for line, round_id in rounds.open_subjects(line_ids.tolist()).items() if round_id in fresh]
-    return [
-        line
-        for batch in in_batches(being_rated)
-        for line in unanswered.filter(subject_id__in=batch).values_list("subject_id", flat=True).distinct()
-    ]
+    effects = effects_of_lines(project, lines := line_ids.tolist())
+    subjects = rounds.open_subjects([*lines, *{effect for some in effects.values() for effect in some}])
+    awaited = {
+        subject
+        for batch in in_batches(subject for subject, round_id in subjects.items() if round_id in fresh)
+        for subject in unanswered.filter(subject_id__in=batch).values_list("subject_id", flat=True).distinct()
+    }
+    return [line for line in lines if not awaited.isdisjoint([line, *effects.get(line, ())])]
 
 
 @dataclass(frozen=True)

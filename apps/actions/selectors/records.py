@@ -55,7 +55,7 @@ def action_records(project: Project, *, sighted: bool = True) -> dict[str, list[
     An entry of `revised` has the `source` "panel" or "import". Where it has no values `before`, the line's own
     ratings are still those from before the action.
     """
-    found_actions = list(actions_of(project).select_related(None).select_related("owner", "cause"))
+    found_actions = list(actions_of(project).select_related(None).select_related("owner", "cause", "line"))
     line_ids = line_ids_under(found_actions)
     actions = [_record(action, line_ids[action.pk], sighted) for action in found_actions]
     if not sighted:

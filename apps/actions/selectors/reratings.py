@@ -9,12 +9,10 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
 from apps.actions.models import Action, Rerating, Status
 from apps.actions.selectors.actions import TARGETS, lines_under
-from apps.computation.engines.pooling import Panel, pool
-from apps.computation.loading import counted_seats
+from apps.computation.loading import pooled_lines
 from apps.core.database import in_batches
 from apps.projects.models import Project
 from apps.projects.selectors import factors_of
-from apps.ratings.arrays import rating_arrays
 from apps.ratings.models import AgreedValue, Rating, Round
 from apps.ratings.selectors import RoundMap
 
@@ -42,15 +40,11 @@ class Effect(NamedTuple):
 
 def pooled_now(project: Project, line_ids: Sequence[int]) -> dict[int, Values]:
     """From the ratings themselves, since the stored result may be a moment behind them."""
-    factors, seats, found = factors_of(project), counted_seats(project), {}
-    for batch in in_batches(line_ids):
-        among = Rating.objects.filter(counts=True, subject_id__in=batch)
-        values = pool(Panel(*rating_arrays(seats, np.array(batch, dtype=np.int64), factors, among)))
-        for line, row in zip(batch, values.tolist(), strict=True):
-            found[line] = {
-                factor.key: None if np.isnan(value) else value for factor, value in zip(factors, row, strict=True)
-            }
-    return found
+    factors = factors_of(project)
+    return {
+        line: {factor.key: None if np.isnan(value) else value for factor, value in zip(factors, row, strict=True)}
+        for line, row in zip(line_ids, pooled_lines(project, factors, line_ids).tolist(), strict=True)
+    }
 
 
 def rounds_rated_in(project: Project, line_ids: Iterable[int], since: int) -> dict[int, set[int]]:
@@ -74,7 +68,8 @@ def finishings_of(project: Project) -> QuerySet[Any]:
     cells: dict[str, Any] = {"factor__in": changeable, "subject_id": OuterRef("line"), "counts": True}
     rated = Rating.objects.filter(value__isnull=False, seat__weight__gt=0, rated_at__gt=OuterRef("since"), **cells)
     agreed = AgreedValue.objects.filter(recorded_at__gt=OuterRef("since"), **cells)
-    still_on_it = Q(action__line=F("line")) | Q(action__cause=F("line__cause"))
+    kept = Action.reworded_lines.through.objects.filter(action=OuterRef("action"), line=OuterRef("line"))
+    still_on_it = Q(action__line=F("line")) | Q(action__cause=F("line__cause")) | Exists(kept)
     rows = Rerating.objects.filter(still_on_it, action__project=project, line__archived_at=None)
     return rows.annotate(rated_since=Exists(rated) | Exists(agreed))
 

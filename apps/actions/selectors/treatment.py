@@ -7,6 +7,7 @@ import numpy as np
 from django.db.models import QuerySet
 
 from apps.actions.models import PENDING, NoActionReason, Status
+from apps.actions.selectors.actions import reworded_lines_of
 from apps.actions.selectors.reratings import Values, finishings_of
 from apps.actions.selectors.rises import have_risen
 from apps.computation.engines.arrays import Bools, Ints
@@ -67,6 +68,7 @@ def treatment(project: Project, line_ids: Ints, pooled: Pooled) -> Treatment:
     """For the lines of `pooled`, whose ids are given. Call it within `consistent_read`."""
     pending = project.actions.filter(status__in=PENDING)
     treated = np.isin(line_ids, _ids(pending, "line")) | np.isin(pooled.causes, 2 * _ids(pending, "cause"))
+    treated |= np.isin(line_ids, _ids(reworded_lines_of(pending), "line"))
     by_reason = dict(NoActionReason.objects.filter(line__project=project).values_list("line", "accepted"))
     by_action, unconfirmed, waiting = _finished(project)
     was_treated = np.zeros_like(treated)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from apps.accounts.models import User
 from apps.actions import cells
 from apps.actions.models import Action, Kind, RevisedRatings, Status
-from apps.actions.selectors.actions import TARGETS, actions_of, lines_in_reach
+from apps.actions.selectors.actions import TARGETS, actions_of, lines_in_reach, reworded_lines_of
 from apps.actions.selectors.records import LAPSED, ON_CAUSE, ROLE_OF_KIND, sheet_texts
 from apps.actions.selectors.reratings import effects, reratings_of
 from apps.actions.services.actions import as_recorded, change_of, next_number
@@ -68,9 +68,14 @@ class _Importer:
         }
         # An action is known by where it is and what it says, or said when it was imported.
         self.known: dict[tuple[int | None, int | None, str], list[Action]] = defaultdict(list)
+        reworded = defaultdict(list)
+        for pk, line in reworded_lines_of(actor.project.actions.all()).values_list("action", "line"):
+            reworded[pk].append(line)
         for action in actions_of(actor.project):
             for text in {action.description, action.imported.get("description", action.description)}:
                 self.known[action.line_id, action.cause_id, text].append(action)
+                for line in reworded[action.pk]:
+                    self.known[line, None, text].append(action)
         self.used: set[tuple[int, int]] = set()
         # By number: each action that a row names, how it stood, and its owner's id and `imported` then.
         self.met: dict[int, tuple[Action, dict[str, Any] | None, int | None, dict[str, str]]] = {}

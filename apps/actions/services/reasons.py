@@ -16,7 +16,7 @@ from apps.history.services import Change, record, record_many
 from apps.projects.access import require_facilitator
 from apps.projects.changes import changing, check_version
 from apps.projects.models import Member, Project, Topic
-from apps.ratings.subjects import KINDS
+from apps.ratings.subjects import Subjects
 
 
 def save_reasons(actor: Member, reasons: Mapping[int, str], *, renew: bool, lapsed: Collection[int] = ()) -> int:
@@ -24,7 +24,7 @@ def save_reasons(actor: Member, reasons: Mapping[int, str], *, renew: bool, laps
 
     With `renew`, a reason that stands comes to cover today's ratings. Those of the `lapsed` lines cover none.
     """
-    labels = KINDS[Topic.FMEA].labels(actor.project, reasons)
+    labels = Subjects(actor.project).labels(line for line in reasons if line > 0)
     if foreign := reasons.keys() - labels.keys():
         raise invalid("lines", f"This project has no line with the id {min(foreign)}.")
     held = {old.line_id: old for batch in in_batches(reasons) for old in NoActionReason.objects.filter(line__in=batch)}
@@ -79,5 +79,5 @@ def withdraw_reason(*, actor: Member, line_id: int, version: int | None = None) 
         found = get_object_or_404(reasons_of(actor.project), line__pk=line_id)
         check_version(found, version, "The reason")
         before = {"reason": found.reason}
-        record(actor, Change("no_action.withdrawn", line_id, str(found.line), before, None, "", line_id, Topic.FMEA))
+        record(actor, Change("no_action.withdrawn", line_id, found.line.label, before, None, "", line_id, Topic.FMEA))
         found.delete()

@@ -17,6 +17,7 @@ from apps.ratings.arrays import fetch_numbers
 from apps.ratings.models import AgreedValue, Rating, Round
 from apps.ratings.selectors import RoundMap, rater_name
 from apps.ratings.services.rounds import open_round
+from apps.ratings.subjects import effects_of_lines
 
 _COULD_CHANGE_TOP = {COULD: True, CANNOT: False, UNKNOWN: None}
 
@@ -37,23 +38,25 @@ class OpenDisputes:
         return OpenDisputes(self.found, self.cells[self._of_cells("effect") == COULD])
 
     def of_line(self, line_id: int) -> "OpenDisputes":
-        return OpenDisputes(self.found, self.cells[self._of_cells("line_ids") == line_id])
+        """With those on its effects."""
+        subjects = [line_id, *effects_of_lines(self.found.member.project, [line_id]).get(line_id, ())]
+        return OpenDisputes(self.found, self.cells[np.isin(self._of_cells("subject_ids"), subjects)])
 
     def in_closed_rounds(self, rounds: RoundMap) -> "OpenDisputes":
         """Those that can be agreed, or rated again in a new round."""
-        being_rated = list(rounds.open_subjects(self.line_ids))
-        return OpenDisputes(self.found, self.cells[~np.isin(self._of_cells("line_ids"), being_rated)])
+        being_rated = list(rounds.open_subjects(self.subject_ids))
+        return OpenDisputes(self.found, self.cells[~np.isin(self._of_cells("subject_ids"), being_rated)])
 
     def _of_cells(self, name: str) -> Ints:
         return self.found.arrays[name][self.cells] if len(self.cells) else self.cells
 
     @property
-    def line_ids(self) -> list[int]:
-        return np.unique(self._of_cells("line_ids")).tolist()
+    def subject_ids(self) -> list[int]:
+        return np.unique(self._of_cells("subject_ids")).tolist()
 
-    def _opinions(self, line_ids: list[int], factor_ids: list[int]) -> dict[tuple[int, int], list[Row]]:
+    def _opinions(self, subject_ids: list[int], factor_ids: list[int]) -> dict[tuple[int, int], list[Row]]:
         ratings = Rating.objects.filter(
-            factor__in=factor_ids, subject_id__in=line_ids, counts=True, value__isnull=False, seat__weight__gt=0
+            factor__in=factor_ids, subject_id__in=subject_ids, counts=True, value__isnull=False, seat__weight__gt=0
         )
         opinions = defaultdict(list)
         # In an order that does not give the seats away.
@@ -67,20 +70,24 @@ class OpenDisputes:
     def _rows(self, cells: Ints) -> list[Row]:
         project, arrays = self.found.member.project, self.found.arrays
         factors, rounds = {factor.pk: factor for factor in project.factors.all()}, RoundMap(project)
-        opinions = self._opinions(arrays["line_ids"][cells].tolist(), list(factors))
+        subjects = arrays["subject_ids"][cells].tolist()
+        opinions = self._opinions(subjects, list(factors))
+        effects = project.effects.in_bulk([-subject for subject in subjects if subject < 0])
         rows = []
-        for line, cell in zip(self.found.lines(cells), cells, strict=True):
-            factor, current = factors[arrays["factor_ids"][cell]], rounds.of(line["id"])
+        for line, subject, cell in zip(self.found.lines(cells), subjects, cells, strict=True):
+            factor, current = factors[arrays["factor_ids"][cell]], rounds.of(subject)
             rows.append(
                 {
+                    "subject_id": subject,
                     "line": line,
+                    "effect": effects.get(-subject),
                     "factor": factor,
                     **{name: float(arrays[name][cell]) for name in ("lowest", "highest", "pooled")},
                     "spread": float(arrays["highest"][cell] - arrays["lowest"][cell]),
                     "rank": int(arrays["rank"][cell]) or None,
                     "could_change_top": _COULD_CHANGE_TOP[arrays["effect"][cell]],
                     "round_open": bool(current and current.is_open),
-                    "ratings": opinions[line["id"], factor.pk],
+                    "ratings": opinions[subject, factor.pk],
                 }
             )
         return rows
@@ -89,23 +96,25 @@ class OpenDisputes:
 def open_disputes(found: Analysis) -> OpenDisputes:
     if not found.arrays:
         return OpenDisputes(found, np.empty(0, dtype=np.int64))
+    # An analysis that an earlier release stored has only lines.
+    found = replace(found, arrays={"subject_ids": found.arrays["line_ids"], **found.arrays})
     factors = factors_of(found.member.project)
     agreed = fetch_numbers(AgreedValue.objects.filter(factor__in=factors, counts=True), "factor", "subject_id")
     still_open = np.zeros(len(found.arrays["line_ids"]), dtype=bool)
     for factor in factors:
-        settled = np.isin(found.arrays["line_ids"], agreed[agreed[:, 0] == factor.pk, 1].astype(np.int64))
+        settled = np.isin(found.arrays["subject_ids"], agreed[agreed[:, 0] == factor.pk, 1].astype(np.int64))
         still_open |= (found.arrays["factor_ids"] == factor.pk) & ~settled
     return OpenDisputes(found, np.flatnonzero(still_open))
 
 
 def open_round_on_disputes(*, actor: Member, at_the_top: bool = False, blind: bool = True, reason: str = "") -> Round:
-    """On the disputed lines whose round is closed, or only on those where a dispute could change the top."""
+    """On the disputed lines and effects whose round is closed, or only on those where a dispute could change the top."""
     require_facilitator(actor)
     found = analysis(actor, "disputes")
     disputes = open_disputes(
         replace(found, arrays=compute_disputes(actor.project_id)) if found.freshness.stale else found
     )
     chosen = (disputes.could_change_top if at_the_top else disputes).in_closed_rounds(RoundMap(actor.project))
-    if not chosen.line_ids:
+    if not chosen.subject_ids:
         raise invalid("subjects", "No such line is disputed in a closed round.")
-    return open_round(actor=actor, subject_ids=chosen.line_ids, blind=blind, reason=reason)
+    return open_round(actor=actor, subject_ids=chosen.subject_ids, blind=blind, reason=reason)

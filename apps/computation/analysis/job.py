@@ -74,16 +74,24 @@ def _disputes(inputs: Inputs, ranking: Ranking | str) -> jobs.Arrays:
         # The experts disagree just as much when the project's method cannot rank.
         ranking = _by_rpn(inputs)
     found = disputes(
-        ranking, inputs.panel, inputs.settings.options, inputs.settings.top_k, *levels_of(inputs), judge=judged
+        ranking,
+        inputs.panel,
+        inputs.settings.options,
+        inputs.settings.top_k,
+        *levels_of(inputs),
+        judge=judged,
+        severity=inputs.severity,
     )
+    lines = inputs.severity.leading_lines(ranking.ranks)[found.lines]
     return {
-        "line_ids": inputs.line_ids[found.lines],
+        "subject_ids": inputs.subject_ids[found.lines],
+        "line_ids": inputs.line_ids[lines],
         "factor_ids": np.array([factor.pk for factor in inputs.factors])[found.factors],
         "lowest": found.lowest,
         "highest": found.highest,
         "effect": found.effect,
-        "pooled": inputs.pooled.values[found.lines, found.factors],
-        "rank": ranking.ranks[found.lines] * judged,
+        "pooled": inputs.severity.row_values(inputs.pooled.values)[found.lines, found.factors],
+        "rank": ranking.ranks[lines] * judged,
     }
 
 

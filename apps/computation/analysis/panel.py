@@ -30,7 +30,8 @@ def _decisive(inputs: Inputs, ranking: Ranking) -> list[Decisive] | None:
     if ranking.method.by_cause:
         triangles = np.stack([rating_vertex(panel, *levels_of(inputs), vertex) for vertex in range(3)], axis=-1)
     try:
-        return decisive_experts(Resampler(ranking, panel, inputs.settings.options, triangles), inputs.settings.top_k)
+        resampler = Resampler(ranking, panel, inputs.settings.options, triangles, inputs.severity)
+        return decisive_experts(resampler, inputs.settings.top_k)
     except ValueError:
         return None
 
@@ -39,10 +40,13 @@ def panel_findings(inputs: Inputs, ranking: Ranking) -> PanelFindings:
     panel, settings, rated = inputs.panel, inputs.settings, ranking.ranks > 0
     confidence, obstacle = None, ""
     try:
-        confidence = draws.panel_confidence(ranking, panel, settings.options, levels_of(inputs), settings.top_k)
+        confidence = draws.panel_confidence(
+            ranking, panel, settings.options, levels_of(inputs), settings.top_k, severity=inputs.severity
+        )
     except draws.TooFew as reason:
         obstacle = str(reason)
     except ValueError as reason:
         obstacle = f"In some draws of the panel: {reason}"
-    experts, one_rater = len(counting_seats(panel, rated)), draws.one_rater(panel) & rated[:, None]
+    experts = len(counting_seats(panel, inputs.severity.rows(rated)))
+    one_rater = inputs.severity.of_worst(draws.one_rater(panel).T).T & rated[:, None]
     return PanelFindings(experts, confidence, obstacle, _decisive(inputs, ranking), one_rater)

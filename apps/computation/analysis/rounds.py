@@ -11,6 +11,7 @@ from apps.computation.loading import Inputs
 from apps.projects.models import Topic
 from apps.ratings.arrays import fetch_numbers, positions, rating_arrays
 from apps.ratings.models import Round
+from apps.ratings.subjects import Subjects
 
 
 def _mean_spread(ratings: Floats) -> float | None:
@@ -20,9 +21,14 @@ def _mean_spread(ratings: Floats) -> float | None:
 
 
 def _skipped(inputs: Inputs, found: Round) -> Bools:
-    """A skip withdraws the seat's earlier rating: (seats, lines, factors)."""
-    skips = fetch_numbers(found.ratings.filter(value=None), "seat", "subject_id", "factor")
-    axes = [seat.pk for seat in inputs.seats], inputs.line_ids, [factor.pk for factor in inputs.factors]
+    """A skip withdraws the seat's earlier rating: (seats, subjects, factors)."""
+    skips = fetch_numbers(
+        found.ratings.filter(Subjects(inputs.project).fitting(inputs.factors), value=None),
+        "seat",
+        "subject_id",
+        "factor",
+    )
+    axes = [seat.pk for seat in inputs.seats], inputs.subject_ids, [factor.pk for factor in inputs.factors]
     places = np.array(
         [positions(np.asarray(ids, dtype=np.int64), wanted) for ids, wanted in zip(axes, skips.T, strict=True)]
     )
@@ -35,11 +41,14 @@ def agreement_by_round(inputs: Inputs) -> list[dict[str, Any]]:
     """For each round that has ratings. Call it within the `consistent_read` that loaded `inputs`."""
     rounds = list(inputs.project.rounds.filter(topic=Topic.FMEA).defer("subject_ids"))
     standing, history = np.full(inputs.panel.ratings.shape, np.nan), []
+    fitting = Subjects(inputs.project).fitting(inputs.factors)
     for found in rounds:
         if len(rounds) == 1:
             given = inputs.panel.ratings
         else:
-            given = rating_arrays(inputs.seats, inputs.line_ids, inputs.factors, found.ratings.all()).ratings
+            given = rating_arrays(
+                inputs.seats, inputs.subject_ids, inputs.factors, found.ratings.filter(fitting)
+            ).ratings
         said = ~np.isnan(given) | _skipped(inputs, found)
         cells: Bools = np.asarray(said.any(axis=0))
         if not cells.any():
@@ -50,7 +59,8 @@ def agreement_by_round(inputs: Inputs) -> list[dict[str, Any]]:
         history.append(
             {
                 "round": found.number,
-                "lines": int(cells.any(axis=1).sum()),
+                "lines": int(cells[: len(inputs.line_ids)].any(axis=1).sum()),
+                "effects": int(cells[len(inputs.line_ids) :].any(axis=1).sum()),
                 "alpha": {factor.key: ordinal_alpha(standing[..., at]) for at, factor in enumerate(inputs.factors)},
                 "disputed": int(is_disputed(*extremes(standing), inputs.pooled.bounds).sum()),
                 "spread_before": before,

@@ -7,6 +7,7 @@ from itertools import chain, repeat
 import numpy as np
 
 from apps.computation.engines.arrays import Bools, Floats, Ints, Ranks
+from apps.computation.engines.effects import ON_LINES, OnLines
 from apps.computation.engines.method import Options
 from apps.computation.engines.pooling import Panel
 from apps.computation.engines.ranking import Ranking
@@ -50,23 +51,35 @@ class Resampler:
     A method that ranks causes needs `triangles`, those of each rating: (seats, lines, factors, 3).
     """
 
-    def __init__(self, ranking: Ranking, panel: Panel, options: Options, triangles: Floats | None = None) -> None:
+    def __init__(
+        self,
+        ranking: Ranking,
+        panel: Panel,
+        options: Options,
+        triangles: Floats | None = None,
+        severity: OnLines = ON_LINES,
+    ) -> None:
         self.ranking, self._options = ranking, options
         self.rated: Bools = ranking.ranks > 0
         self._pooled = ranking.pooled.only(self.rated)
-        self.seats = counting_seats(panel, self.rated)
+        rows, self._severity = severity.rows(self.rated), severity.only(self.rated)
+        self.seats = counting_seats(panel, rows)
         self._weights = panel.weights[self.seats]
         if ranking.method.by_cause:
             if triangles is None:
                 raise ValueError(f"{ranking.method.title} needs each rating's triangle.")
-            ratings, whole, agreed = triangles, self._pooled.triangles, panel.agreed[self.rated, :, None]
+            ratings, whole, agreed = (
+                triangles,
+                severity.row_triangles(self._pooled.triangles),
+                panel.agreed[rows, :, None],
+            )
         else:
-            ratings, whole, agreed = panel.ratings, self._pooled.values, panel.agreed[self.rated]
+            ratings, whole, agreed = panel.ratings, severity.row_values(self._pooled.values), panel.agreed[rows]
         # Lines run along the last axis, so that each factor of a draw is contiguous.
         self._shape, self._whole = whole.T.shape, whole.T.ravel()
         self._ratings = np.empty((len(self.seats), whole.size))
         for row, seat in zip(self._ratings, self.seats, strict=True):
-            row[:] = np.where(np.isnan(agreed), ratings[seat, self.rated], whole).T.ravel()
+            row[:] = np.where(np.isnan(agreed), ratings[seat, rows], whole).T.ravel()
         missing = np.isnan(self._ratings)
         self._ratings[missing] = 0
         self._present = (~missing).astype(np.float64) if missing.any() else None
@@ -82,10 +95,11 @@ class Resampler:
             for draw, mean in enumerate(means):
                 if shares is not None:
                     mean = np.divide(mean, shares[draw], out=self._whole.copy(), where=shares[draw] > 0)
-                cells = mean.reshape(self._shape).T
-                pooled = (
-                    replace(self._pooled, triangles=cells) if method.by_cause else replace(self._pooled, values=cells)
-                )
+                cells = mean.reshape(self._shape)
+                if method.by_cause:
+                    pooled = replace(self._pooled, triangles=self._severity.of_worst(cells).T)
+                else:
+                    pooled = replace(self._pooled, values=self._severity.highest(cells).T)
                 yield method.ranks(pooled, method.scores(pooled, alphas, self._options)[0])
 
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from apps.computation.engines.arrays import TIE, Bools, Floats, Ints
-from apps.computation.engines.method import Options
+from apps.computation.engines.effects import ON_LINES, OnEffects, OnLines
+from apps.computation.engines.method import Options, Pooled
 from apps.computation.engines.pooling import LevelTriangles, LevelValues, Panel
 from apps.computation.engines.ranking import Ranking
 
@@ -13,7 +14,7 @@ from apps.computation.engines.ranking import Ranking
 DISPUTED_SHARE = 1 / 3
 CANNOT, UNKNOWN, COULD = 0, 1, 2
 
-# Ranking causes takes two solves of the whole graph per cell, so only so many cells are tried.
+# Only so many of the cells are tried that take two rankings of the whole worksheet.
 _MOST_CELLS, _MOST_LINES_SOLVED = 500, 2_000_000
 
 
@@ -21,7 +22,7 @@ _MOST_CELLS, _MOST_LINES_SOLVED = 500, 2_000_000
 class Disputes:
     """An entry per disputed cell: those that could change the top k first, then the widest."""
 
-    lines: Ints
+    lines: Ints  # rows of the panel, which may be effects: see `effects`
     factors: Ints
     lowest: Floats
     highest: Floats
@@ -47,6 +48,7 @@ def disputes(
     triangles: LevelTriangles,
     *,
     judge: bool = True,
+    severity: OnLines = ON_LINES,
 ) -> Disputes:
     """The disputed cells without an agreed value. To `judge` one is to try its two ends, with all else as it is."""
     ratings = panel.ratings if (panel.weights > 0).all() else panel.ratings[panel.weights > 0]
@@ -54,15 +56,28 @@ def disputes(
     share = (highest - lowest) / np.ptp(ranking.pooled.bounds, axis=1)
     lines, factors = np.nonzero(is_disputed(lowest, highest, ranking.pooled.bounds) & np.isnan(panel.agreed))
     ends = np.stack([lowest[lines, factors], highest[lines, factors]])
-    effect, ranked = np.full(len(lines), UNKNOWN), ranking.ranks[lines] > 0
-    if judge and ranked.any():
-        cells = lines[ranked], factors[ranked], ends[:, ranked]
-        effect[ranked] = (
-            _on_causes(ranking, options, k, *cells, values, triangles)
-            if ranking.method.by_cause
-            else _on_lines(ranking, options, k, *cells)
-        )
-    order = np.lexsort((ranking.ranks[lines], -share[lines, factors].round(9), -effect))
+    ranks, rated = ranking.ranks[severity.leading_lines(ranking.ranks)[lines]], ranking.ranks > 0
+    effect, judged = np.full(len(lines), UNKNOWN), (ranks > 0) & judge
+    # One line's value moves only its own score, unless causes are ranked. The other cells take a whole new ranking.
+    alone = judged & (lines < len(rated)) & (not ranking.method.by_cause)
+    if alone.any():
+        effect[alone] = _on_lines(ranking, options, k, lines[alone], factors[alone], ends[:, alone])
+    pooled, place, on_rated = ranking.pooled.only(rated), np.cumsum(rated) - 1, severity.only(rated)
+
+    def settled_at(cell: int, end: float) -> Pooled:
+        row, factor = lines[cell], factors[cell]
+        triangle = np.array([np.interp(end, values[factor], vertices) for vertices in np.transpose(triangles[factor])])
+        if isinstance(on_rated, OnEffects) and row >= len(rated):
+            return on_rated.with_value(row - len(rated), end, triangle).applied_to(pooled)
+        tried = replace(pooled, triangles=pooled.triangles.copy())
+        tried.triangles[place[row], factor] = triangle
+        return tried
+
+    others = np.flatnonzero(judged & ~alone)
+    nearest = others[np.argsort(np.abs(ranks[others] - (k + 0.5)), kind="stable")]
+    for cell in nearest[: min(_MOST_CELLS, _MOST_LINES_SOLVED // max(len(pooled.values), 1))]:
+        effect[cell] = max(_ranked_again(ranking, options, k, settled_at(cell, end)) for end in ends[:, cell])
+    order = np.lexsort((ranks, -share[lines, factors].round(9), -effect))
     return Disputes(lines[order], factors[order], ends[0, order], ends[1, order], effect[order])
 
 
@@ -96,30 +111,11 @@ def _changes_top(scores: Floats, old: Floats, new: Floats, k: int) -> Bools:
     return (was_in != is_in) | (others_before != others_after)
 
 
-def _on_causes(
-    ranking: Ranking,
-    options: Options,
-    k: int,
-    lines: Ints,
-    factors: Ints,
-    ends: Floats,
-    values: LevelValues,
-    triangles: LevelTriangles,
-) -> Ints:
-    rated, method = ranking.ranks > 0, ranking.method
-    pooled, row, top = ranking.pooled.only(rated), np.cumsum(rated) - 1, ranking.ranks[rated] <= k
-    effect = np.full(len(lines), UNKNOWN)
-    nearest = np.argsort(np.abs(ranking.ranks[lines] - (k + 0.5)), kind="stable")
-    for cell in nearest[: min(_MOST_CELLS, _MOST_LINES_SOLVED // len(top))]:
-        tried, factor = replace(pooled, triangles=pooled.triangles.copy()), factors[cell]
-        outcomes = []
-        for end in ends[:, cell]:
-            triangle = [np.interp(end, values[factor], vertices) for vertices in np.transpose(triangles[factor])]
-            tried.triangles[row[lines[cell]], factor] = triangle
-            try:
-                ranks = method.ranks(tried, method.scores(tried, np.array([ranking.alpha]), options)[0])
-                outcomes.append(COULD if ((ranks <= k) != top).any() else CANNOT)
-            except ValueError:
-                outcomes.append(UNKNOWN)
-        effect[cell] = max(outcomes)
-    return effect
+def _ranked_again(ranking: Ranking, options: Options, k: int, tried: Pooled) -> int:
+    """Whether the rated lines have another top k with the values that are `tried`."""
+    method, top = ranking.method, ranking.ranks[ranking.ranks > 0] <= k
+    try:
+        ranks = method.ranks(tried, method.scores(tried, np.array([ranking.alpha]), options)[0])
+    except ValueError:
+        return UNKNOWN
+    return COULD if ((ranks <= k) != top).any() else CANNOT

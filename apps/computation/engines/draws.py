@@ -11,6 +11,7 @@ import numpy as np
 
 from apps.computation.engines.arrays import TIE, Bools, Floats, Ranks
 from apps.computation.engines.confidence import DRAWS, FEWEST_EXPERTS, SEED, Confidence, counting_seats, summarise
+from apps.computation.engines.effects import ON_LINES, OnLines
 from apps.computation.engines.method import Options
 from apps.computation.engines.pooling import LevelTriangles, LevelValues, Panel, rating_vertex, weighted_mean
 from apps.computation.engines.ranking import Ranking
@@ -105,11 +106,14 @@ def _draws(means: Floats, errors: Floats, floor: Floats, ceiling: Floats, draws:
         yield cells.clip(floor, ceiling, out=cells)
 
 
-def _ranks_from_values(ranking: Ranking, options: Options, errors: Floats, draws: int) -> Iterator[Ranks]:
+def _ranks_from_values(
+    ranking: Ranking, options: Options, errors: Floats, draws: int, severity: OnLines
+) -> Iterator[Ranks]:
     """A line's score depends on its own values alone, so several draws are scored as one long worksheet."""
     method, pooled = ranking.method, ranking.pooled.only(ranking.ranks > 0)
     (lines, factors), (lowest, highest), stacked = pooled.values.shape, pooled.bounds.T, pooled
-    for cells in _draws(pooled.values.T, errors.T, lowest[:, None], highest[:, None], draws):
+    for rows in _draws(severity.row_values(pooled.values).T, errors.T, lowest[:, None], highest[:, None], draws):
+        cells = severity.highest(rows)
         if len(stacked.values) != len(cells) * lines:
             stacked = pooled.only(np.tile(np.arange(lines), len(cells)))
         drawn = replace(stacked, values=cells.swapaxes(0, 1).reshape(factors, -1).T)
@@ -117,42 +121,49 @@ def _ranks_from_values(ranking: Ranking, options: Options, errors: Floats, draws
 
 
 def _ranks_from_triangles(
-    ranking: Ranking, options: Options, errors: Floats, draws: int, triangles: LevelTriangles
+    ranking: Ranking, options: Options, errors: Floats, draws: int, triangles: LevelTriangles, severity: OnLines
 ) -> Iterator[Ranks]:
     """Each vertex has its own mean and error, and a cell's three share a z. The links stay as the team drew them."""
     method, pooled = ranking.method, ranking.pooled.only(ranking.ranks > 0)
-    means = pooled.triangles.T
+    means = severity.row_triangles(pooled.triangles).T
     lowest, highest = np.array([(np.min(scale, axis=0), np.max(scale, axis=0)) for scale in triangles]).T.swapaxes(0, 1)
     # An expert's own range can reach past the scale's triangles.
     floor, ceiling = np.minimum(lowest[..., None], means), np.maximum(highest[..., None], means)
     for cells in chain.from_iterable(_draws(means, errors.T, floor, ceiling, draws)):
         # The outer vertices never cross the middle one.
         cells[0], cells[2] = np.minimum(cells[0], cells[1]), np.maximum(cells[1], cells[2])
-        drawn = replace(pooled, triangles=cells.T)
+        drawn = replace(pooled, triangles=severity.of_worst(cells).T)
         yield method.ranks(drawn, method.scores(drawn, np.array([ranking.alpha]), options)[0])
 
 
 def panel_confidence(
-    ranking: Ranking, panel: Panel, options: Options, levels: Levels, k: int, draws: int = DRAWS
+    ranking: Ranking,
+    panel: Panel,
+    options: Options,
+    levels: Levels,
+    k: int,
+    draws: int = DRAWS,
+    severity: OnLines = ON_LINES,
 ) -> Confidence:
-    """`levels` are each factor's level values and triangles.
+    """`levels` are each factor's level values and triangles. An effect is drawn once, for all the lines that have it.
 
     Raises TooFew, or the method's own ValueError if there is a draw that it cannot rank.
     """
     rated = ranking.ranks > 0
-    seats = counting_seats(panel, rated)
+    rows, severity = severity.rows(rated), severity.only(rated)
+    seats = counting_seats(panel, rows)
     if reason := too_few_experts(len(seats)):
         raise TooFew(reason)
 
     def errors_of(ratings: Floats) -> Floats:
         """An agreed value is not drawn, though the ratings behind it still show how far the experts differ."""
         lengths = np.diff(ranking.pooled.bounds)[:, 0]
-        errors = standard_errors(ratings[np.ix_(seats, rated)], panel.weights[seats], lengths)
-        return np.where(np.isnan(panel.agreed[rated]), errors, 0)
+        errors = standard_errors(ratings[np.ix_(seats, rows)], panel.weights[seats], lengths)
+        return np.where(np.isnan(panel.agreed[rows]), errors, 0)
 
     if ranking.method.by_cause:
         errors = np.stack([errors_of(rating_vertex(panel, *levels, vertex)) for vertex in range(3)], axis=-1)
-        ranks = _ranks_from_triangles(ranking, options, errors, draws, levels[1])
+        ranks = _ranks_from_triangles(ranking, options, errors, draws, levels[1], severity)
     else:
-        ranks = _ranks_from_values(ranking, options, errors_of(panel.ratings), draws)
+        ranks = _ranks_from_values(ranking, options, errors_of(panel.ratings), draws, severity)
     return summarise(ranks, rated, k, draws)

@@ -13,9 +13,9 @@ from apps.projects.access import project_page, render_page
 from apps.projects.models import Factor, Member
 from apps.projects.selectors import factors_of
 from apps.ratings.selectors import RoundMap, agreed_values, as_seen, listed_ratings, with_visible_reasons
-from apps.worksheets.fields import LABELS
+from apps.worksheets.columns import visible_columns
 from apps.worksheets.models import Line
-from apps.worksheets.selectors import kept_columns, lines_of, shown_facts
+from apps.worksheets.selectors import line_facts, whole_lines
 
 
 def _cells(member: Member, found: Line, factors: list[Factor]) -> list[dict[str, Any]]:
@@ -43,12 +43,11 @@ def _cells(member: Member, found: Line, factors: list[Factor]) -> list[dict[str,
 
 @project_page()
 def line(request: HttpRequest, member: Member, line_id: int) -> HttpResponse:
-    found = get_object_or_404(lines_of(member.project, archived=None), pk=line_id)
+    found = get_object_or_404(whole_lines(member.project, archived=None), pk=line_id)
     cells = _cells(member, found, factors_of(member.project))
-    facts = [(LABELS[name], text) for name, text in found.texts.items() if text and name not in ("ref", "failure_mode")]
     context: dict[str, Any] = {
         "line": found,
-        "facts": [*shown_facts(member, facts), *kept_columns(member, found)],
+        "facts": line_facts(member, found, visible_columns(member)),
         "cells": cells,
         "round": RoundMap(member.project).of(found.pk),
     }

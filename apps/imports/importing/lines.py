@@ -9,18 +9,15 @@ from apps.imports.importing.report import Report
 from apps.imports.reading.cell_reader import kept_names
 from apps.imports.reading.labels import wording
 from apps.imports.reading.results import Reading, Record, rows_named
+from apps.projects.kinds.columns import COLUMNS
 from apps.projects.models import Member
 from apps.worksheets.models import SEPARATOR
-from apps.worksheets.selectors import line_texts, lines_of
+from apps.worksheets.selectors import worksheet_texts
 from apps.worksheets.services import save_lines
 
 NOT_STATED = "Not stated"
 # The line's field for each role.
-FIELDS = {
-    **{name: name for name in ("item", "function", "failure_mode", "effect", "cause", "characteristic")},
-    "prevention_controls": "prevention",
-    "detection_controls": "detection",
-}
+FIELDS = {column.role: key for key, column in COLUMNS.items() if key != "ref"}
 _IDENTITY = ("item", "failure_mode", "cause")
 
 Texts = dict[str, Any]
@@ -28,19 +25,16 @@ Texts = dict[str, Any]
 
 def save_records(actor: Member, reading: Reading, report: Report, *, update: bool) -> list[int]:
     """The id of each record's line, unless the reading is refused. Fields without a column stay as they are."""
-    lines = {line["ref"]: line for line in line_texts(actor.project).values()}
-    extras = dict(lines_of(actor.project).values_list("ref", "extra"))
+    lines = {line["ref"]: line for line in worksheet_texts(actor.project)}
     roles = list(dict.fromkeys(column.role.kind for column in reading.having(*FIELDS)))
-    headings = set(kept_names(reading).values())
+    blanks = dict.fromkeys(kept_names(reading).values(), "")
     drafts = [_texts(record, roles) for record in reading.records]
     matches = _match(reading.records, drafts, lines) if update and lines else {}
     replaced = []
     for index, (record, draft) in enumerate(zip(reading.records, drafts, strict=True)):
         if line := matches.get(index):
             replaced += [record.row] if _is_another(draft, line) else []
-            kept = dict(extras[line["ref"]]) | record.kept
-            extra = [[name, text] for name, text in kept.items() if name in record.kept or name not in headings]
-            draft |= {"ref": line["ref"], "extra": extra}
+            draft |= {"ref": line["ref"], "extra": list((blanks | record.kept).items())}
         else:
             # A position is no reference among lines that came from elsewhere.
             usable = record.ref not in lines and (record.own_ref or record.repeats_ref or not lines)
@@ -66,7 +60,7 @@ def find_rated_lines(actor: Member, reading: Reading, report: Report) -> list[in
     """For a rating sheet, which changes no line: each record's line, or 0 if it has nothing to give one."""
     if not reading.having("ref"):
         raise ValidationError("A rating sheet needs its column of references.")
-    lines = {line["ref"]: line for line in line_texts(actor.project).values()}
+    lines = {line["ref"]: line for line in worksheet_texts(actor.project)}
     roles = [column.role.kind for column in reading.having("failure_mode", "cause")]
     ids, reworded, column = [], [], reading.having("ref")[0].index
     for record in reading.records:

@@ -4,18 +4,9 @@ from dataclasses import dataclass
 
 from apps.core.tables import column_letter
 from apps.imports.reading.labels import FACTORS
+from apps.projects.kinds.columns import COLUMNS
 
-LINE_ROLES = {
-    "ref": "Reference",
-    "item": "Item",
-    "function": "Function",
-    "failure_mode": "Failure mode",
-    "effect": "Effect",
-    "cause": "Cause",
-    "prevention_controls": "Prevention controls",
-    "detection_controls": "Detection controls",
-    "characteristic": "Special characteristic",
-}
+LINE_ROLES = {column.role: column.heading for column in COLUMNS.values()} | {"ref": "Reference"}
 ACTION_ROLES = {
     "action": "Recommended action",
     "prevention_action": "Prevention action",

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -11,7 +12,7 @@ from apps.core import limits
 from apps.core.api import IdField, validated
 from apps.core.errors import invalid
 from apps.projects.api.factors import TopicQuery
-from apps.ratings.subjects import KINDS
+from apps.ratings.subjects import MAIN_TYPES, effect_subject
 
 
 @extend_schema_field({"oneOf": [{"type": "number"}, {"type": "string"}]})
@@ -29,7 +30,8 @@ class ValueField(serializers.CharField):
 
 
 class SubjectFields(serializers.Serializer[Any]):
-    line = IdField(required=False, help_text="The line's id. Required unless the topic is `allocation`.")
+    line = IdField(required=False, help_text="The line's id. Required unless there is an `effect` or a `subsystem`.")
+    effect = IdField(required=False, help_text="The effect's id, for severity where that is rated on the effect.")
     subsystem = IdField(required=False, help_text="The subsystem's id, where the topic is `allocation`.")
 
 
@@ -38,8 +40,11 @@ def topic_of(request: Request) -> str:
 
 
 def take_subject(values: dict[str, Any], topic: str, place: str = "") -> int:
-    """Removes `SubjectFields` from checked values, and gives the id that the topic calls for."""
-    given: Mapping[str, Any] = {name: values.pop(name, None) for name in ("line", "subsystem")}
-    if (subject := given[KINDS[topic].noun]) is None:
-        raise invalid(place + KINDS[topic].noun, "This field is required.")
-    return int(subject)
+    """Removes `SubjectFields` from checked values, and gives the subject id that the topic calls for."""
+    given: Mapping[str, Any] = {name: values.pop(name, None) for name in ("line", "effect", "subsystem")}
+    noun = MAIN_TYPES[topic].noun
+    if given["effect"] and given[noun]:
+        raise invalid(place + "effect", _("Give either `effect` or `%(noun)s`, not both.") % {"noun": noun})
+    if not (given["effect"] or given[noun]):
+        raise invalid(place + noun, _("This field is required."))
+    return int(given[noun] or effect_subject(given["effect"]))

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -15,7 +16,7 @@ from apps.ratings import selectors
 from apps.ratings.api.fields import SubjectFields, ValueField, take_subject
 from apps.ratings.cards import cards
 from apps.ratings.services.ratings import Entry, check_count, require_seat, set_ratings
-from apps.ratings.subjects import KINDS
+from apps.ratings.subjects import Subjects, effect_subject
 
 MOST_CARDS = 100
 
@@ -70,6 +71,7 @@ class RatingSerializer(SubjectFields):
 
 class RatingQuery(TopicQuery, SubjectFields):
     line = IdField(required=False)
+    effect = IdField(required=False)
     subsystem = IdField(required=False)
     factor = serializers.CharField(required=False, max_length=20)
     round = IdField(required=False, help_text="That round's ratings, instead of those that count now.")
@@ -91,17 +93,17 @@ class Ratings(ProjectView):
     def get(self, request: Request) -> Response:
         """One entry for each rating that you may see. While a blind round is open, an expert sees only their own."""
         query = validated(RatingQuery, request.query_params)
-        noun = KINDS[query["topic"]].noun
+        subjects = Subjects(self.member.project, query["topic"])
         ratings = selectors.listed_ratings(
             self.member,
             query["topic"],
-            subject_id=query.get(noun),
+            subject_id=effect_subject(query["effect"]) if "effect" in query else query.get(subjects.main.noun),
             factor=query.get("factor"),
             round_id=query.get("round"),
             mine=query["mine"],
         )
         page = self.paginate_queryset(ratings) or []
-        rows = [{noun: rating.subject_id, **selectors.as_seen(self.member, rating)} for rating in page]
+        rows = [subjects.reference(rating.subject_id) | selectors.as_seen(self.member, rating) for rating in page]
         return self.get_paginated_response(RatingSerializer(rows, many=True).data)
 
     @extend_schema(parameters=[SeatQuery], request=EntrySerializer(many=True), responses=SavedSerializer)
@@ -122,20 +124,35 @@ class Ratings(ProjectView):
 class QueueSerializer(serializers.Serializer[Any]):
     subjects = serializers.ListField(child=serializers.IntegerField(), help_text="What can be rated now, in order.")
     done = serializers.ListField(child=serializers.IntegerField(), help_text="Those you have rated on every factor.")
+    effects = serializers.ListField(child=serializers.IntegerField(), help_text="The effects that can be rated now.")
+    effects_done = serializers.ListField(child=serializers.IntegerField())
 
 
 class RatingQueue(ProjectView):
     @extend_schema(parameters=[TopicQuery], responses=QueueSerializer, tags=["ratings"])
     def get(self, request: Request) -> Response:
-        """The ids of the lines, or subsystems, in the open rounds."""
+        """The ids of the lines and effects, or of the subsystems, in the open rounds."""
         topic, seat = validated(TopicQuery, request.query_params)["topic"], require_seat(self.member)
         subjects = selectors.open_subjects(self.member.project, topic)
         done = selectors.finished(self.member.project, topic, subjects, seat).get(seat.pk, ())
-        return Response({"subjects": list(subjects), "done": list(done)})
+        return Response(
+            {
+                "subjects": [pk for pk in subjects if pk > 0],
+                "done": [pk for pk in done if pk > 0],
+                "effects": [-pk for pk in subjects if pk < 0],
+                "effects_done": [-pk for pk in done if pk < 0],
+            }
+        )
 
 
 class CardQuery(TopicQuery):
-    id = serializers.ListField(child=IdField(), min_length=1, max_length=MOST_CARDS)
+    id = serializers.ListField(child=IdField(), default=list, max_length=MOST_CARDS, help_text="Lines or subsystems.")
+    effect = serializers.ListField(child=IdField(), default=list, max_length=MOST_CARDS)
+
+    def validate(self, values: dict[str, Any]) -> dict[str, Any]:
+        if not (values["id"] or values["effect"]):
+            raise serializers.ValidationError({"id": _("This field is required.")})
+        return values
 
 
 class CardRoundSerializer(serializers.Serializer[Any]):
@@ -146,6 +163,8 @@ class CardRoundSerializer(serializers.Serializer[Any]):
 
 class CardSerializer(serializers.Serializer[Any]):
     id = serializers.IntegerField()
+    type = serializers.CharField(help_text="`line`, `effect` or `subsystem`.")
+    factors = serializers.ListField(child=serializers.CharField(), help_text="The keys of those that it is rated on.")
     ref = serializers.CharField(allow_blank=True)
     title = serializers.CharField()
     facts = serializers.ListField(child=serializers.ListField(child=serializers.CharField()))
@@ -164,6 +183,7 @@ class RatingCards(ProjectView):
 
     @extend_schema(parameters=[CardQuery], responses=CardSerializer(many=True), tags=["ratings"])
     def get(self, request: Request) -> Response:
-        """What the Rate screen shows of those lines, or subsystems, that are in an open round."""
+        """What the Rate screen shows of those lines, effects or subsystems that are in an open round."""
         query = validated(CardQuery, request.query_params)
-        return Response(CardSerializer(cards(self.member, query["topic"], query["id"]), many=True).data)
+        ids = [*map(effect_subject, query["effect"]), *query["id"]]
+        return Response(CardSerializer(cards(self.member, query["topic"], ids), many=True).data)

@@ -11,24 +11,33 @@ from apps.core.api import MAX_ID, IdField, expected_version, validated, versione
 from apps.core.schema import IF_MATCH
 from apps.projects.api.base import ProjectView
 from apps.projects.api.factors import TopicQuery
+from apps.projects.models import Topic
 from apps.ratings import selectors
 from apps.ratings.api.fields import SubjectFields, ValueField, take_subject, topic_of
 from apps.ratings.challenges import challenged_values
 from apps.ratings.models import AgreedValue, Round
 from apps.ratings.services import agreement, rounds
-from apps.ratings.subjects import KINDS
+from apps.ratings.subjects import Subjects, effect_subject
 
 
 class RoundSerializer(TopicQuery):
     id = serializers.IntegerField(read_only=True)
     number = serializers.IntegerField(read_only=True)
     subjects = serializers.ListField(
-        source="subject_ids",
+        source="main_ids",
         child=IdField(),
         max_length=limits.LINES,
         default=None,
         allow_null=True,
         help_text="The ids of its lines or subsystems. Null is all of them, later ones too.",
+    )
+    effects = serializers.ListField(
+        source="effect_ids",
+        child=IdField(),
+        max_length=limits.LINES,
+        default=None,
+        allow_null=True,
+        help_text="The ids of its effects, where severity is rated on those. Left out, they are those of its lines.",
     )
     blind = serializers.BooleanField(default=True)
     fresh = serializers.BooleanField(default=False, help_text="A cell's first new rating ends all its earlier ones.")
@@ -58,7 +67,13 @@ class Rounds(ProjectView):
     @extend_schema(request=RoundSerializer, responses={201: RoundSerializer})
     def post(self, request: Request) -> Response:
         """Opens another round. The present round of its lines must be closed."""
-        return _answer(rounds.open_round(actor=self.member, **validated(RoundSerializer, request.data)), 201)
+        values = validated(RoundSerializer, request.data)
+        ids, effects = values.pop("main_ids"), values.pop("effect_ids")
+        if effects:
+            ids = [*(ids or ()), *map(effect_subject, effects)]
+        elif ids and effects is None and values["topic"] == Topic.FMEA:
+            ids = selectors.with_their_effects(self.member.project, ids)
+        return _answer(rounds.open_round(actor=self.member, subject_ids=ids, **values), 201)
 
 
 class RoundDetail(ProjectView):
@@ -115,7 +130,7 @@ class AgreedValueSerializer(SubjectFields):
         return (agreed.subject_id, agreed.factor_id) in self.context.get("challenged", ())
 
     def to_representation(self, agreed: AgreedValue) -> dict[str, Any]:
-        return {KINDS[agreed.factor.topic].noun: agreed.subject_id, **super().to_representation(agreed)}
+        return self.context["subjects"].reference(agreed.subject_id) | super().to_representation(agreed)
 
 
 class AgreedValues(ProjectView):
@@ -125,7 +140,8 @@ class AgreedValues(ProjectView):
         topic = topic_of(request)
         page = self.paginate_queryset(selectors.agreed_values(self.member, topic)) or []
         page = selectors.with_visible_reasons(self.member, page)
-        context = {"challenged": challenged_values(self.member.project, topic)}
+        project = self.member.project
+        context = {"challenged": challenged_values(project, topic), "subjects": Subjects(project, topic)}
         return self.get_paginated_response(AgreedValueSerializer(page, many=True, context=context).data)
 
     @extend_schema(parameters=[TopicQuery], request=AgreeSerializer, responses={201: AgreedValueSerializer})
@@ -134,7 +150,8 @@ class AgreedValues(ProjectView):
         topic, values = topic_of(request), validated(AgreeSerializer, request.data)
         subject = take_subject(values, topic)
         agreed = agreement.agree_value(actor=self.member, topic=topic, subject_id=subject, **values)
-        return Response(AgreedValueSerializer(agreed).data, status=201)
+        context = {"subjects": Subjects(self.member.project, topic)}
+        return Response(AgreedValueSerializer(agreed, context=context).data, status=201)
 
 
 class AgreedValueDetail(ProjectView):

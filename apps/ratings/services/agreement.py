@@ -10,7 +10,7 @@ from apps.projects.selectors import factors_of
 from apps.ratings.challenges import challenged_values
 from apps.ratings.models import AgreedValue
 from apps.ratings.selectors import RoundMap
-from apps.ratings.subjects import KINDS
+from apps.ratings.subjects import Subjects
 
 
 class AlreadyAgreed(Conflict):
@@ -26,9 +26,10 @@ def _record(actor: Member, kind: str, before: AgreedValue | None, after: AgreedV
     agreed = after or before
     assert agreed
     factor, subject = agreed.factor, agreed.subject_id
-    label = KINDS[factor.topic].labels(actor.project, [subject]).get(subject, str(agreed))
+    subjects = Subjects(actor.project, factor.topic)
+    label = (subjects.labels([subject]) or subjects.labels([subject], archived=True))[subject]
     was, now = ({factor.key: side.value} if side else None for side in (before, after))
-    line_id = subject if factor.topic == Topic.FMEA else None
+    line_id = subjects.line_id(subject)
     record(actor, Change(kind, agreed.pk, label, was, now, after.reason if after else "", line_id, factor.topic))
 
 
@@ -48,14 +49,17 @@ def agree_value(
     With `replaces`, it raises `AlreadyAgreed` if the cell has an agreed value with any other id. 0 expects none.
     """
     require_facilitator(actor)
-    reason, noun = clean_text("reason", reason, required=True), KINDS[topic].noun
+    reason = clean_text("reason", reason, required=True)
     with changing(actor):
+        subjects = Subjects(actor.project, topic)
+        noun = subjects.type_of(subject_id).noun
         factors = {found.key: found for found in factors_of(actor.project, topic)}
         if factor not in factors:
             raise invalid("factor", f"Choose one of {', '.join(factors)}.")
         current = RoundMap(actor.project, topic).of(subject_id)
-        if not (current and KINDS[topic].labels(actor.project, [subject_id])):
-            raise invalid(noun, KINDS[topic].why_missing(actor.project, subject_id))
+        if not (current and subjects.labels([subject_id])):
+            raise invalid(noun, subjects.why_missing(subject_id))
+        subjects.check_factor(subject_id, factors[factor])
         if current.is_open and not carried_over:
             raise invalid(noun, f"{current} is still open. Close it before you record an agreed value.")
         try:

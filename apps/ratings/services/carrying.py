@@ -14,7 +14,7 @@ from apps.projects.models import Member, Topic
 from apps.projects.selectors import factors_of
 from apps.ratings.models import AgreedValue
 from apps.ratings.selectors import RoundMap
-from apps.ratings.subjects import KINDS
+from apps.ratings.subjects import Subjects
 
 
 def carry_agreed_values(
@@ -23,7 +23,7 @@ def carry_agreed_values(
     values: Mapping[tuple[int, str], tuple[float, str]],
     dates: Mapping[tuple[int, str], datetime] | None = None,
 ) -> int:
-    """Takes a value and its reason by line and factor's key, and returns how many changed. One that stands is left.
+    """Takes a value and its reason by subject and factor's key, and returns how many changed. One that stands is left.
 
     A value is recorded as of now, unless `dates` has an earlier time for its cell.
     """
@@ -32,7 +32,8 @@ def carry_agreed_values(
         return 0
     with changing(actor):
         factors = {factor.key: factor for factor in factors_of(actor.project)}
-        labels = KINDS[Topic.FMEA].labels(actor.project, {line for line, _ in values})
+        subjects = Subjects(actor.project)
+        labels = subjects.labels({line for line, _ in values})
         counting = AgreedValue.objects.filter(factor__in=factors.values(), counts=True)
         cells = counting.values_list("subject_id", "factor__key", "id", "value")
         before = {(line, key): (pk, value) for line, key, pk, value in cells}
@@ -45,6 +46,7 @@ def carry_agreed_values(
         for (line, key), (value, reason) in new.items():
             if not (line in labels and key in factors and (current := rounds.of(line))):
                 raise invalid("line", f"This project has no line {line} with a factor {key}.")
+            subjects.check_factor(line, factors[key])
             try:
                 number = factors[key].scale.read(value)
             except ValueError as error:
@@ -66,7 +68,7 @@ def carry_agreed_values(
                     {key: before[line, key][1]} if (line, key) in before else None,
                     {key: value},
                     reason,
-                    line,
+                    subjects.line_id(line),
                     Topic.FMEA,
                 )
                 for (line, key), (value, reason) in new.items()

@@ -8,6 +8,7 @@ from django.utils import timezone
 from apps.core import limits
 from apps.core.database import bulk_insert, execute, fetch, in_batches, listed
 from apps.core.errors import clean_text, invalid
+from apps.history.phrases import Phrase
 from apps.history.services import Change, record_many
 from apps.projects.access import require_facilitator
 from apps.projects.changes import changing_seat, mark_changed
@@ -15,7 +16,7 @@ from apps.projects.models import Factor, Member, Seat, Topic
 from apps.projects.selectors import factors_of
 from apps.ratings.models import AgreedValue, Rating
 from apps.ratings.selectors import RoundMap
-from apps.ratings.subjects import KINDS
+from apps.ratings.subjects import Subjects
 
 _MOST_PROBLEMS = 1000
 # The planner takes a project that is being imported for empty. Without the range, it reads all ratings for each batch.
@@ -114,8 +115,8 @@ def _read(entry: Entry, factor: Factor, saved_comment: str) -> _Said:
 class _Writer:
     """Checks one seat's entries, then writes those that change something."""
 
-    def __init__(self, actor: Member, seat: Seat, topic: str, labels: dict[int, str]) -> None:
-        self.actor, self.seat, self.topic, self.kind = actor, seat, topic, KINDS[topic]
+    def __init__(self, actor: Member, seat: Seat, topic: str, labels: dict[int, Phrase]) -> None:
+        self.actor, self.seat, self.topic, self.subjects = actor, seat, topic, Subjects(actor.project, topic)
         self.factors = {factor.key: factor for factor in factors_of(actor.project, topic)}
         self.rounds = RoundMap(actor.project, topic)
         self.labels = labels
@@ -137,11 +138,12 @@ class _Writer:
         self.commented: list[tuple[Rating, Factor, _Said]] = []
 
     def take(self, entry: Entry, *, repeats_count: bool) -> None:
-        noun, subject = self.kind.noun, entry.subject_id
+        subject = entry.subject_id
         if subject not in self.labels:
-            raise invalid(noun, self.kind.why_missing(self.actor.project, subject))
+            raise invalid(self.subjects.type_of(subject).noun, self.subjects.why_missing(subject))
         if not (factor := self.factors.get(entry.factor)):
             raise invalid("factor", f"Choose one of {', '.join(self.factors)}.")
+        self.subjects.check_factor(subject, factor)
         if (subject, factor.pk) in self.seen:
             raise invalid("factor", f"{self.labels[subject]} is given {factor.key} twice.")
         self.seen.add((subject, factor.pk))
@@ -165,7 +167,8 @@ class _Writer:
     def _open_round(self, entry: Entry) -> int:
         current, label = self.rounds.of(entry.subject_id), self.labels[entry.subject_id]
         if not (current and current.is_open):
-            raise invalid(self.kind.noun, f"{label} is in no open round. A facilitator can open another.")
+            noun = self.subjects.type_of(entry.subject_id).noun
+            raise invalid(noun, f"{label} is in no open round. A facilitator can open another.")
         if entry.round_id not in (None, current.pk):
             raise invalid("round", f"{label} has gone into {str(current).lower()} since this was rated.")
         return current.pk
@@ -242,11 +245,11 @@ class _Writer:
     def _event(self, subject: int, before: dict[str, _Said], after: dict[str, _Said]) -> Change:
         return Change(
             "rating.set",
-            subject,
+            abs(subject),
             self.labels[subject],
             before={key: said.for_history() for key, said in before.items()} or None,
             after={key: said.for_history() for key, said in after.items()},
-            line_id=subject if self.topic == Topic.FMEA else None,
+            line_id=self.subjects.line_id(subject),
             topic=self.topic,
             seat_id=self.seat.pk,
         )
@@ -254,7 +257,7 @@ class _Writer:
 
 def _save(actor: Member, seat: Seat, topic: str, entries: Sequence[Entry], *, repeats_count: bool) -> int:
     # Before the lock: a subject that is archived in between keeps the rating, as it does all its others.
-    labels = KINDS[topic].labels(actor.project, {entry.subject_id for entry in entries})
+    labels = Subjects(actor.project, topic).labels({entry.subject_id for entry in entries})
     with changing_seat(actor, seat):
         writer = _Writer(actor, seat, topic, labels)
         problems: dict[str, list[str]] = {}

@@ -10,7 +10,7 @@ from apps.projects.changes import apply_edit, changing, check_version
 from apps.projects.models import Member, Topic
 from apps.ratings.models import Round
 from apps.ratings.selectors import RoundMap
-from apps.ratings.subjects import KINDS
+from apps.ratings.subjects import MAIN_TYPES, Subjects
 
 
 def _note_blindness(actor: Member) -> None:
@@ -34,9 +34,10 @@ def start_round(
         if subject_ids is not None:
             subject_ids = sorted(set(subject_ids))
             if not subject_ids:
-                raise invalid("subjects", f"Choose at least one {KINDS[topic].noun}.")
-            if foreign := set(subject_ids) - set(KINDS[topic].labels(actor.project, subject_ids)):
-                raise invalid("subjects", KINDS[topic].why_missing(actor.project, min(foreign)))
+                raise invalid("subjects", f"Choose at least one {MAIN_TYPES[topic].noun}.")
+            subjects = Subjects(actor.project, topic)
+            if foreign := set(subject_ids) - set(subjects.labels(subject_ids)):
+                raise invalid("subjects" if min(foreign) > 0 else "effects", subjects.why_missing(min(foreign)))
         opened = Round.objects.create(
             project=actor.project,
             topic=topic,
@@ -63,8 +64,8 @@ def open_round(
 ) -> Round:
     """Opens another round on some subjects, or on all. Their present round must be closed."""
     require_facilitator(actor)
-    if topic not in KINDS:
-        raise invalid("topic", f"Choose one of {', '.join(KINDS)}.")
+    if topic not in MAIN_TYPES:
+        raise invalid("topic", f"Choose one of {', '.join(MAIN_TYPES)}.")
     with changing(actor):
         rounds = RoundMap(actor.project, topic)
         present = rounds.all if subject_ids is None else map(rounds.of, subject_ids)

@@ -27,8 +27,8 @@ def subsystems_in(project: Project) -> QuerySet[Subsystem]:
     return Subsystem.objects.filter(project=project, archived_at=None)
 
 
-def subsystem_cards(project: Project, ids: Sequence[int]) -> list[Card]:
-    found = subsystems_in(project).in_bulk(ids)
+def subsystem_cards(member: Member, ids: Sequence[int]) -> list[Card]:
+    found = subsystems_in(member.project).in_bulk(ids)
     return [
         Card(pk, "", found[pk].name, [("Description", found[pk].description)] if found[pk].description else [])
         for pk in ids

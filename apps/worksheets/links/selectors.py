@@ -6,6 +6,7 @@ from typing import Any
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from apps.core.database import in_batches
+from apps.history.phrases import Phrase, phrase
 from apps.projects.models import Project
 from apps.worksheets.links.signals import explain_link
 from apps.worksheets.models import Cause, FailureMode, Line, Link
@@ -41,13 +42,16 @@ def node_of(kind: str, pk: int) -> int:
 
 
 def _things(project: Project, kind: str) -> QuerySet[Any]:
-    things: QuerySet[Any] = Cause.objects.all() if kind == "cause" else FailureMode.objects.select_related("item")
+    things: QuerySet[Any] = (
+        Cause.objects.all() if kind == "cause" else FailureMode.objects.select_related("function__element")
+    )
     in_use = Exists(Line.objects.filter(archived_at=None, **{kind: OuterRef("pk")}))
     return things.filter(project=project).annotate(in_use=in_use)
 
 
 def _end(thing: Any) -> End:
-    return End(thing.node, thing.name, thing.item.path if isinstance(thing, FailureMode) else "", thing.in_use)
+    item = thing.function.element.path if isinstance(thing, FailureMode) else ""
+    return End(thing.node, thing.name, item, thing.in_use)
 
 
 def ends_named(project: Project, nodes: Iterable[int]) -> dict[int, End]:
@@ -67,7 +71,8 @@ def matching_ends(project: Project, kind: str, search: str = "") -> QuerySet[Any
     """The causes or the modes in use whose text holds every word. Pass a page of them to `as_ends`."""
     things = _things(project, kind).filter(in_use=True)
     for word in search.split()[:10]:
-        things = things.filter(Q(name__icontains=word) | (Q(item__path__icontains=word) if kind == "mode" else Q()))
+        in_path = Q(function__element__path__icontains=word) if kind == "mode" else Q()
+        things = things.filter(Q(name__icontains=word) | in_path)
     return things.order_by("name", "id")
 
 
@@ -94,6 +99,11 @@ def link_rows(project: Project, links: Sequence[Link]) -> list[dict[str, Any]]:
     ]
 
 
+def link_label(link: Link) -> Phrase:
+    source, target = link.source_cause or link.source_mode, link.target_cause or link.target_mode
+    return phrase("link", source=str(source)[:80], target=str(target)[:80])
+
+
 def link_warnings(link: Link) -> list[str]:
     """What to tell whoever drew the link. This reveals ranks, so it is for facilitators only."""
     return [sentence for _, sentences in explain_link.send(Link, link=link) for sentence in sentences or ()]
@@ -102,8 +112,8 @@ def link_warnings(link: Link) -> list[str]:
 def is_in_a_loop(link: Link) -> bool:
     """Whether lines and links lead from its target back to its source."""
     leads_to: defaultdict[int, set[int]] = defaultdict(set)
-    for source, target in Link.objects.filter(project=link.project_id).values_list("source", "target"):
-        leads_to[source].add(target)
+    for other in Link.objects.filter(project=link.project_id):
+        leads_to[other.source].add(other.target)
     lines = Line.objects.filter(project=link.project_id, archived_at=None).order_by()
     for batch in in_batches({node // 2 for targets in leads_to.values() for node in targets if node % 2 == 0}):
         for cause, mode in lines.filter(cause__in=batch).values_list("cause", "mode"):

@@ -6,7 +6,7 @@ from apps.projects.access import require_facilitator
 from apps.projects.builtin_scales import TERMS
 from apps.projects.changes import apply_edit, changing, check_version
 from apps.projects.models import Member
-from apps.worksheets.links.selectors import ends_named, is_in_a_loop, link_rows
+from apps.worksheets.links.selectors import ends_named, is_in_a_loop, link_label
 from apps.worksheets.links.signals import loop_closed
 from apps.worksheets.models import Link
 
@@ -23,11 +23,6 @@ def _check_loop(link: Link) -> None:
         loop_closed.send(Link, link=link)
 
 
-def _label(actor: Member, link: Link) -> str:
-    (row,) = link_rows(actor.project, [link])
-    return f"Link from “{row['source'].name[:80]}” to “{row['target'].name[:80]}”"
-
-
 def add_link(*, actor: Member, source: int, target: int, strength: str) -> Link:
     """Says that one cause or failure mode leads to another. The ends are nodes."""
     require_facilitator(actor)
@@ -39,11 +34,11 @@ def add_link(*, actor: Member, source: int, target: int, strength: str) -> Link:
         for field, node in (("source", source), ("target", target)):
             if node not in ends or not ends[node].in_use:
                 raise invalid(field, "No line of this worksheet has that cause or failure mode.")
-        if actor.project.links.filter(source=source, target=target).exists():
+        if actor.project.links.filter(**Link.ends(source, target)).exists():
             raise invalid("target", "These two are linked already. Change that link's strength instead.")
-        link = Link.objects.create(project=actor.project, source=source, target=target, strength=strength)
+        link = Link.objects.create(project=actor.project, strength=strength, **Link.ends(source, target))
         _check_loop(link)
-        record(actor, Change("link.added", link.pk, _label(actor, link), after={"strength": strength}))
+        record(actor, Change("link.added", link.pk, link_label(link), after={"strength": strength}))
     return link
 
 
@@ -53,7 +48,7 @@ def update_link(*, actor: Member, link_id: int, strength: str, version: int | No
     with changing(actor):
         link = get_object_or_404(actor.project.links, pk=link_id)
         stronger = STRENGTHS.index(strength) > STRENGTHS.index(link.strength)
-        apply_edit(actor, link, {"strength": strength}, kind="link.changed", label=_label(actor, link), version=version)
+        apply_edit(actor, link, {"strength": strength}, kind="link.changed", label=link_label(link), version=version)
         # Weakening is never refused: it is how a loop that has become singular is mended, a step at a time.
         if stronger:
             _check_loop(link)
@@ -64,7 +59,7 @@ def remove_link(*, actor: Member, link_id: int, version: int | None = None) -> N
     require_facilitator(actor)
     with changing(actor):
         link = get_object_or_404(actor.project.links, pk=link_id)
-        label = _label(actor, link)
+        label = link_label(link)
         check_version(link, version, label)
         record(actor, Change("link.removed", link.pk, label, before={"strength": link.strength}))
         link.delete()

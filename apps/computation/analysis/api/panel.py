@@ -74,8 +74,14 @@ class OpinionSerializer(serializers.Serializer[Any]):
     expert = serializers.CharField(allow_null=True, help_text="Null where you may not know.")
 
 
+class NamedEffectSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField()
+    name = serializers.CharField()
+
+
 class DisputeSerializer(serializers.Serializer[Any]):
-    line = NamedLineSerializer()
+    line = NamedLineSerializer(help_text="For a dispute on an effect, the best ranked line that has it.")
+    effect = NamedEffectSerializer(allow_null=True, help_text="Set where the dispute is on an effect's severity.")
     factor = serializers.CharField(source="factor.key")
     lowest = serializers.FloatField()
     highest = serializers.FloatField()
@@ -95,7 +101,8 @@ class DisputesSerializer(ComputedPageSerializer):
 class DisputesRoundSerializer(serializers.Serializer[Any]):
     id = serializers.IntegerField(read_only=True)
     number = serializers.IntegerField(read_only=True)
-    lines = serializers.ListField(child=serializers.IntegerField(), source="subject_ids", read_only=True)
+    lines = serializers.ListField(child=serializers.IntegerField(), source="main_ids", read_only=True)
+    effects = serializers.ListField(child=serializers.IntegerField(), source="effect_ids", read_only=True)
     at_the_top = serializers.BooleanField(default=False, write_only=True, help_text="Only where the top could change.")
     blind = serializers.BooleanField(default=True)
     reason = serializers.CharField(default="", allow_blank=True)
@@ -104,6 +111,7 @@ class DisputesRoundSerializer(serializers.Serializer[Any]):
 class RoundAgreementSerializer(serializers.Serializer[Any]):
     round = serializers.IntegerField(help_text="Its number.")
     lines = serializers.IntegerField(help_text="How many lines were rated in it.")
+    effects = serializers.IntegerField(default=0, help_text="How many effects were.")
     alpha = serializers.DictField(
         child=serializers.FloatField(allow_null=True),
         help_text="Krippendorff's ordinal alpha of the whole worksheet after it, by factor; null where undefined.",
