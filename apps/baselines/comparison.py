@@ -1,4 +1,4 @@
-"""What differs between two contents of one project. Lines are matched by id, so a reworded line is the same line."""
+"""What differs between two snapshots of one project. Lines are matched by id, so a reworded line is the same line."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from apps.baselines.selectors import find_baseline, frozen_content
+from apps.baselines.selectors import find_baseline, frozen_snapshot
 from apps.computation.engines.arrays import Bools, Floats, Ints
 from apps.core.figures import exact
 from apps.projects.access import require_sight
@@ -16,7 +16,8 @@ from apps.projects.models import Member
 from apps.ratings.arrays import positions
 from apps.snapshots.capture import capture
 from apps.snapshots.results import FrozenRanking
-from apps.snapshots.snapshot import Snapshot, visible_to
+from apps.snapshots.snapshot import Snapshot
+from apps.snapshots.visibility import visible_to
 
 PRESENT = "present"
 CHANGES = {
@@ -31,27 +32,27 @@ _SAME_VALUE = 1e-9
 
 @dataclass(frozen=True)
 class Side:
-    content: Snapshot
+    snapshot: Snapshot
     ranking: FrozenRanking
-    lines: Ints  # for each compared line, its index here, or -1
+    lines: Ints  # for each compared line, its index in this snapshot, or -1 if it is absent
 
     @property
     def ranks(self) -> Ints:
         return np.append(self.ranking.ranks, 0)[self.lines]
 
     def values(self, key: str) -> Floats:
-        """One factor's pooled values, NaN where the line or the factor is not here."""
+        """One factor's pooled values, NaN where the line or the factor is not in this snapshot."""
         pooled = self.ranking.pooled
         if key not in pooled.factors:
             return np.full(len(self.lines), np.nan)
         return np.append(pooled.values[:, pooled.factors.index(key)], np.nan)[self.lines]
 
     def texts(self, name: str) -> Any:
-        return np.array([*self.content.lines.columns[name], ""], dtype=object)[self.lines]
+        return np.array([*self.snapshot.lines.columns[name], ""], dtype=object)[self.lines]
 
     def row(self, compared: int) -> dict[str, Any] | None:
         line = int(self.lines[compared])
-        return None if line < 0 else self.content.lines.texts(line) | self.ranking.figures(line)
+        return None if line < 0 else self.snapshot.lines.texts(line) | self.ranking.figures(line)
 
 
 @dataclass(frozen=True)
@@ -89,14 +90,14 @@ class Comparison:
 
     @property
     def notes(self) -> list[str]:
-        """What else differs that can move scores and ranks."""
-        factor_notes = _factor_notes(self.before.content, self.after.content)
+        """Sentences on the changes of settings, factors and seats that can move scores and ranks."""
+        factor_notes = _factor_notes(self.before.snapshot, self.after.snapshot)
         return [*_ranking_notes(self.before, self.after), *factor_notes, *self.seat_notes]
 
 
 def _ranking_notes(before: Side, after: Side) -> Iterator[str]:
     was, now = before.ranking.method, after.ranking.method
-    old, new = before.content.settings, after.content.settings
+    old, new = before.snapshot.settings, after.snapshot.settings
     if was.name != now.name:
         yield f"The method changed from {was.title} to {now.title}, so the scores cannot be compared."
         return
@@ -104,7 +105,7 @@ def _ranking_notes(before: Side, after: Side) -> Iterator[str]:
         yield f"α changed from {exact(old.alpha)} to {exact(new.alpha)}."
     if now.by_cause and old.operator != new.operator:
         yield f"The operator changed from {old.operator} to {new.operator}."
-    if now.by_cause and set(before.content.links) != set(after.content.links):
+    if now.by_cause and set(before.snapshot.links) != set(after.snapshot.links):
         yield "The links between causes and failure modes changed."
     if now.name == "fuzzy-rpn" and old.fuzzy_system != new.fuzzy_system:
         yield "The fuzzy rules changed."
@@ -120,7 +121,7 @@ def _factor_notes(before: Snapshot, after: Snapshot) -> Iterator[str]:
 
 
 def _seat_notes(before: Snapshot, after: Snapshot, *, by_name: bool) -> Iterator[str]:
-    """Beside the lines that moved, a seat's name would tell whose ratings moved them."""
+    """Changes to the panel. For anonymous raters `by_name` is False: a name would show who moved the ranking."""
     weights = {seat.id: seat.weight for seat in before.seats}
     joined = [seat for seat in after.seats if seat.id not in weights]
     changed = [seat for seat in after.seats if weights.get(seat.id, seat.weight) != seat.weight]
@@ -161,7 +162,7 @@ def compare(old: Snapshot, new: Snapshot) -> Comparison:
 
 @lru_cache(maxsize=1)
 def _present(project_id: int, revision: int, changed_at: datetime) -> Snapshot:
-    """Kept while the project stands still, for paging through one comparison."""
+    """The current snapshot. Cached until the project changes, so that each page of a comparison can reuse it."""
     return capture(project_id, analyses=False)
 
 
@@ -172,7 +173,7 @@ def comparison_for(member: Member, before: str, after: str) -> Comparison:
     old, new = (
         _present(project.pk, project.revision, project.changed_at)
         if wanted == PRESENT
-        else frozen_content(find_baseline(member, wanted, field))
+        else frozen_snapshot(find_baseline(member, wanted, field))
         for field, wanted in (("before", before), ("after", after))
     )
     by_name = member.is_facilitator or not (project.anonymous or old.project.anonymous or new.project.anonymous)

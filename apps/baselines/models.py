@@ -31,7 +31,7 @@ class Baseline(Permanent):
     frozen_by_name = models.TextField()
     frozen_at = models.DateTimeField()
     content_hash = models.CharField(max_length=64)
-    # A few of the content's figures, for lists.
+    # A few figures from the snapshot, so that lists of baselines need not open each document.
     summary = models.JSONField()
 
     class Meta:
@@ -55,7 +55,7 @@ class Baseline(Permanent):
 
 
 class Document(Permanent):
-    """A baseline's content, apart from its row since it is large."""
+    """A baseline's stored snapshot. It has its own table because it is large."""
 
     baseline = models.OneToOneField(Baseline, models.PROTECT, primary_key=True, related_name="document")
     # `storage.encode`, compressed with zlib.
@@ -84,7 +84,7 @@ class Decision(Permanent):
 
     @property
     def remarks(self) -> str:
-        """What a reader of the decision should know of how it was made, or ""."""
+        """Sentences naming the API token that decided and any unrated lines that were approved, or ""."""
         said = [f"Made with the API token “{self.token_name}”."] if self.token_name else []
         if self.unrated and self.status == Status.APPROVED:
             accepted = "Expressly accepted" if self.unrated_accepted else "Not expressly accepted"

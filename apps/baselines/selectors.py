@@ -13,19 +13,20 @@ from apps.core.errors import Missing, invalid
 from apps.projects.access import require_sight
 from apps.projects.models import Member, Role
 from apps.snapshots.capture import capture
-from apps.snapshots.snapshot import Snapshot, Stamp, visible_to
+from apps.snapshots.snapshot import Snapshot, Stamp
+from apps.snapshots.visibility import visible_to
 
 APPROVED = "approved"
 
 
 def baselines_of(member: Member) -> QuerySet[Baseline]:
-    """Newest first. Refuses an expert in a blind round: even a baseline's note can tell of results."""
+    """Newest first. Refuses an expert in a blind round: even a baseline's note can reveal the ranking."""
     require_sight(member)
     return Baseline.objects.filter(project=member.project_id).select_related("decision")
 
 
 def in_force(member: Member) -> Baseline | None:
-    """The newest of those that are approved, in whatever order the approvals came."""
+    """The most recently frozen of the approved baselines, whatever the order of their approvals."""
     return baselines_of(member).filter(decision__status=Status.APPROVED).first()
 
 
@@ -41,7 +42,7 @@ def find_baseline(member: Member, wanted: str | int, field: str = "baseline") ->
 
 
 def waiting_for_decision(user: Any) -> QuerySet[Baseline]:
-    """Across the projects that the user manages, oldest first."""
+    """The baselines that this user can approve or reject, in all their projects, oldest first."""
     managed = Member.objects.filter(user=user, role=Role.MANAGER, project__archived_at=None).values("project")
     pending = Baseline.objects.filter(project__in=managed, decision=None).exclude(frozen_by=user)
     return pending.select_related("project").order_by("id")
@@ -58,7 +59,7 @@ def _document(baseline_id: int, content_hash: str) -> bytes:
 
 
 def is_intact(baseline: Baseline) -> bool:
-    """Hashes what the database holds now."""
+    """Whether the stored document still matches its hash. Always reads the database, never the cache."""
     try:
         _document(baseline.pk, baseline.content_hash)
     except storage.Unreadable:
@@ -71,10 +72,10 @@ def _decoded(baseline_id: int, content_hash: str) -> Snapshot:
     return storage.decode(_document(baseline_id, content_hash))
 
 
-def frozen_content(baseline: Baseline) -> Snapshot:
-    """All of it. Show it only through `visible_to`."""
+def frozen_snapshot(baseline: Baseline) -> Snapshot:
+    """The baseline's whole snapshot, with every seat's ratings. Pass it to `visible_to` for display."""
     try:
-        content = _decoded(baseline.pk, baseline.content_hash)
+        snapshot = _decoded(baseline.pk, baseline.content_hash)
     except storage.Unreadable as error:
         raise invalid("baseline", f"{baseline} cannot be opened. {error}") from None
     decision = baseline.decided
@@ -91,20 +92,20 @@ def frozen_content(baseline: Baseline) -> Snapshot:
         comment=decision.comment if decision else "",
         remarks=decision.remarks if decision else "",
     )
-    return replace(content, baseline=stamp)
+    return replace(snapshot, baseline=stamp)
 
 
 def unrated_refs(baseline: Baseline) -> list[str]:
-    """The references of its lines that have no rank."""
+    """The references of the baseline's lines that have no rank."""
     if not baseline.summary["unrated"]:
         return []
-    content = frozen_content(baseline)
-    assert content.results
-    return [content.lines.columns["ref"][line] for line in content.results.ranking().unrated]
+    snapshot = frozen_snapshot(baseline)
+    assert snapshot.results
+    return [snapshot.lines.columns["ref"][line] for line in snapshot.results.ranking().unrated]
 
 
 def may_download(member: Member, baseline: Baseline) -> bool:
-    """The hashed document names every seat's ratings, and cannot be narrowed without changing its hash."""
+    """The hashed document names every seat's ratings, and removing any would change its hash."""
     return member.is_facilitator or not (member.blind or member.project.anonymous or baseline.summary["anonymous"])
 
 
@@ -117,8 +118,8 @@ def hashed_document(member: Member, baseline: Baseline) -> bytes:
         raise invalid("baseline", f"{baseline} cannot be opened. {error}") from None
 
 
-def content_for(member: Member, baseline: str | int | None = None, *, analyses: bool = True) -> Snapshot:
-    """The present, or a baseline as `find_baseline` names it: as much as the member may see."""
+def snapshot_for(member: Member, baseline: str | int | None = None, *, analyses: bool = True) -> Snapshot:
+    """What the member may see of a baseline (an id or "approved"), or of the current state if none is given."""
     if baseline:
-        return visible_to(member, frozen_content(find_baseline(member, baseline)))
+        return visible_to(member, frozen_snapshot(find_baseline(member, baseline)))
     return visible_to(member, capture(member.project_id, analyses=analyses and not member.blind))

@@ -19,11 +19,11 @@ from apps.snapshots.results import PRIORITIES
 from apps.snapshots.snapshot import Snapshot
 
 
-def _summary(content: Snapshot) -> dict[str, Any]:
-    assert content.results
-    ranking = content.results.ranking()
+def _summary(snapshot: Snapshot) -> dict[str, Any]:
+    assert snapshot.results
+    ranking = snapshot.results.ranking()
     return {
-        "lines": len(content.lines),
+        "lines": len(snapshot.lines),
         "unrated": len(ranking.unrated),
         "severe": int(ranking.severe.sum()),
         "high_priority": int((ranking.priorities == PRIORITIES.index("H")).sum())
@@ -32,8 +32,8 @@ def _summary(content: Snapshot) -> dict[str, Any]:
         "method": ranking.method.name,
         "method_title": ranking.method.title,
         "alpha": ranking.alpha if ranking.method.has_alpha else None,
-        "open_rounds": [found.number for found in content.rounds if not found.closed_at],
-        "anonymous": content.project.anonymous,
+        "open_rounds": [found.number for found in snapshot.rounds if not found.closed_at],
+        "anonymous": snapshot.project.anonymous,
     }
 
 
@@ -46,8 +46,8 @@ def freeze(*, actor: Member, name: str, note: str = "") -> Baseline:
     """Freezes the project as it is now. The engines run before the lock is taken, so nobody's rating waits."""
     require_facilitator(actor)
     name, note = clean_text("name", name, limit=limits.NAME_CHARACTERS, required=True), clean_text("note", note)
-    content = capture(actor.project_id)
-    summary, document = _summary(content), storage.encode(content)
+    snapshot = capture(actor.project_id)
+    summary, document = _summary(snapshot), storage.encode(snapshot)
     data = zlib.compress(document, 3)
     with changing(actor, recompute=False):
         if not summary["lines"]:
@@ -57,10 +57,10 @@ def freeze(*, actor: Member, name: str, note: str = "") -> Baseline:
             number=(Baseline.objects.filter(project=actor.project).aggregate(last=Max("number"))["last"] or 0) + 1,
             name=name,
             note=note,
-            revision=content.project.revision,
+            revision=snapshot.project.revision,
             frozen_by=actor.user,
             frozen_by_name=actor.user.display_name,
-            frozen_at=content.captured_at,
+            frozen_at=snapshot.captured_at,
             content_hash=hashlib.sha256(document).hexdigest(),
             summary=summary,
         )
@@ -79,10 +79,10 @@ def decide(
     token_name: str = "",
     version: int | None = None,
 ) -> Baseline:
-    """Approves or rejects, once and for good.
+    """Approves or rejects a baseline. The decision is final.
 
-    With `accept_unrated` False, a baseline with unrated lines is not approved. With None, for programs that do not
-    ask, it is, and the decision says that nobody accepted them expressly.
+    With `accept_unrated` False, a baseline with unrated lines is not approved. With None, which is what API clients
+    that omit the field send, it is approved, and the decision records that nobody expressly accepted those lines.
     """
     require_role(actor, Role.MANAGER)
     comment = clean_text("comment", comment)

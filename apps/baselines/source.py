@@ -1,4 +1,4 @@
-"""A baseline as the ranking's page and route read it."""
+"""Lets the ranking page and its API route show a baseline in place of the current results."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,22 +7,23 @@ from typing import Any
 import numpy as np
 
 from apps.baselines.models import Baseline
-from apps.baselines.selectors import find_baseline, frozen_content
+from apps.baselines.selectors import find_baseline, frozen_snapshot
 from apps.computation.engines.arrays import Bools, Ints
 from apps.computation.selectors import Freshness
 from apps.projects.models import Member
 from apps.projects.scales import Scale
 from apps.snapshots.results import FrozenRanking
-from apps.snapshots.snapshot import Snapshot, visible_to
+from apps.snapshots.snapshot import Snapshot
+from apps.snapshots.visibility import visible_to
 from apps.worksheets.models import SEPARATOR
 
 
 @dataclass(frozen=True)
 class Frozen:
-    """A `RankingSource`."""
+    """A `RankingSource` that reads a baseline."""
 
     baseline: Baseline
-    content: Snapshot
+    snapshot: Snapshot
 
     @property
     def freshness(self) -> Freshness:
@@ -31,30 +32,30 @@ class Frozen:
 
     @property
     def top_k(self) -> int:
-        return self.content.settings.top_k
+        return self.snapshot.settings.top_k
 
     @property
     def operator(self) -> str:
-        return self.content.settings.operator
+        return self.snapshot.settings.operator
 
     def scales(self) -> dict[str, Scale]:
-        return {factor.key: factor.scale for factor in self.content.factors}
+        return {factor.key: factor.scale for factor in self.snapshot.factors}
 
     def ranking(
         self, method: str | None = None, alpha: float | None = None, operator: str | None = None
     ) -> FrozenRanking:
-        assert self.content.results
-        return self.content.results.ranking(method, alpha, operator)
+        assert self.snapshot.results
+        return self.snapshot.results.ranking(method, alpha, operator)
 
     def texts(self, lines: Sequence[int] | Ints) -> list[dict[str, Any]]:
-        return [self.content.lines.texts(line) for line in lines]
+        return [self.snapshot.lines.texts(line) for line in lines]
 
     def of_item(self, path: str) -> Bools:
         below = path + SEPARATOR
-        return np.array([item == path or item.startswith(below) for item in self.content.lines.columns["item"]], bool)
+        return np.array([item == path or item.startswith(below) for item in self.snapshot.lines.columns["item"]], bool)
 
 
 def frozen(member: Member, wanted: str | int) -> Frozen:
-    """By id, or "approved". Refuses an expert in a blind round."""
+    """The ranking source for a baseline's id, or for "approved". Refuses an expert in a blind round."""
     baseline = find_baseline(member, wanted)
-    return Frozen(baseline, visible_to(member, frozen_content(baseline)))
+    return Frozen(baseline, visible_to(member, frozen_snapshot(baseline)))

@@ -26,6 +26,10 @@ class Unreadable(Exception):
     """Says why a stored content cannot be shown."""
 
 
+# The document keeps the name that it was released with.
+_STORED = {"confidence": "firmness"}
+
+
 def _field(value: Any) -> Any:
     keyed = isinstance(value, dict) and not all(isinstance(key, str) for key in value)
     return sorted(value.items(), key=lambda pair: pair[0]) if keyed else value
@@ -41,11 +45,11 @@ def _plain(value: Any) -> Any:
         return value.isoformat()
     if isinstance(value, frozenset):
         return sorted(value)
-    return {field.name: _field(getattr(value, field.name)) for field in fields(value)}
+    return {_STORED.get(field.name, field.name): _field(getattr(value, field.name)) for field in fields(value)}
 
 
-def encode(content: Snapshot) -> bytes:
-    document = {"format": FORMAT, "content": replace(content, baseline=None)}
+def encode(snapshot: Snapshot) -> bytes:
+    document = {"format": FORMAT, "content": replace(snapshot, baseline=None)}
     return json.dumps(document, default=_plain, ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode()
 
 
@@ -69,8 +73,8 @@ def _reader(kind: Any) -> Callable[[Any], Any]:
     if kind in (date, datetime):
         return kind.fromisoformat
     if isinstance(kind, type) and is_dataclass(kind):
-        readers = {name: _reader(hint) for name, hint in get_type_hints(kind).items()}
-        return lambda found: kind(**{name: readers[name](value) for name, value in found.items()})
+        readers = {_STORED.get(name, name): (name, _reader(hint)) for name, hint in get_type_hints(kind).items()}
+        return lambda found: kind(**{readers[key][0]: readers[key][1](value) for key, value in found.items()})
     if origin is UnionType:
         (read,) = (_reader(part) for part in parts if part is not NoneType)
         return lambda found: None if found is None else read(found)
@@ -87,8 +91,8 @@ def decode(document: bytes) -> Snapshot:
     found = json.loads(document, object_hook=_array)
     if found["format"] > FORMAT:
         raise Unreadable(f"It was frozen by a later release, in format {found['format']}. Upgrade Riskpanel.")
-    content: Snapshot = _reader(Snapshot)(found["content"])
+    snapshot: Snapshot = _reader(Snapshot)(found["content"])
     # A text field that lines have gained since the freezing was empty on every line.
     for name in LABELS:
-        content.lines.columns.setdefault(name, [""] * len(content.lines))
-    return content
+        snapshot.lines.columns.setdefault(name, [""] * len(snapshot.lines))
+    return snapshot

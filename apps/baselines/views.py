@@ -23,7 +23,7 @@ from apps.worksheets.selectors import lines_of
 
 PAGE_SIZE = 50
 TOP_LINES = 10
-# Its score only gives the order, and would mean nothing to a reader.
+# This method's score is only a sort key, so pages do not show it.
 UNSCORED = "action-priority"
 
 
@@ -47,7 +47,7 @@ def baselines(request: HttpRequest, member: Member) -> HttpResponse:
     return render_page(request, member, "baselines/list.html", context)
 
 
-def _held(member: Member, baseline: Baseline) -> dict[str, Any]:
+def _snapshot_context(member: Member, baseline: Baseline) -> dict[str, Any]:
     try:
         source = frozen(member, baseline.pk)
     except ValidationError as error:
@@ -55,7 +55,7 @@ def _held(member: Member, baseline: Baseline) -> dict[str, Any]:
     ranking = source.ranking()
     unrated = sorted(ranking.unrated.tolist(), key=lambda line: not ranking.severe[line])
     return {
-        "content": source.content,
+        "snapshot": source.snapshot,
         "ranking": ranking,
         "scored": ranking.method.name != UNSCORED,
         "rows": ranking_rows(source, ranking, ranking.order[:TOP_LINES]),
@@ -90,7 +90,7 @@ def baseline(request: HttpRequest, member: Member, baseline_id: int) -> HttpResp
         "earlier": selectors.baselines_of(member).filter(number__lt=found.number).first(),
         "has_manager": member.project.members.filter(role=Role.MANAGER).exists(),
     }
-    return render_page(request, member, "baselines/baseline.html", context | _held(member, found))
+    return render_page(request, member, "baselines/baseline.html", context | _snapshot_context(member, found))
 
 
 @project_page()
@@ -139,7 +139,7 @@ def compare(request: HttpRequest, member: Member) -> HttpResponse:
     if form.is_valid():
         comparison, change = comparison_for(member, query["before"], query["after"]), form.cleaned_data["change"]
         page = Paginator(comparison.changed(change), PAGE_SIZE).get_page(request.GET.get("page"))
-        factors = {f.key: f for side in (comparison.before, comparison.after) for f in side.content.factors}
+        factors = {f.key: f for side in (comparison.before, comparison.after) for f in side.snapshot.factors}
         method = comparison.after.ranking.method
         context |= {
             "comparison": comparison,

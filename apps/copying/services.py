@@ -12,7 +12,7 @@ import numpy as np
 from django.db import transaction
 from django.utils import timezone
 
-from apps.baselines.selectors import content_for
+from apps.baselines.selectors import snapshot_for
 from apps.computation.engines.arrays import Bools
 from apps.computation.models import RankingSettings
 from apps.core.database import bulk_insert
@@ -31,20 +31,20 @@ from apps.worksheets.services import save_lines
 POOLED_SEAT = "Earlier panel"
 
 
-def _copy_factors(actor: Member, content: Snapshot) -> list[int]:
+def _copy_factors(actor: Member, snapshot: Snapshot) -> list[int]:
     return [
         Factor.objects.update_or_create(
             project=actor.project, key=factor.key, defaults={"name": factor.name, "levels": factor.scale.to_json()}
         )[0].pk
-        for factor in content.factors
+        for factor in snapshot.factors
     ]
 
 
-def _copy_worksheet(actor: Member, content: Snapshot) -> list[int]:
-    lines = content.lines
+def _copy_worksheet(actor: Member, snapshot: Snapshot) -> list[int]:
+    lines = snapshot.lines
     drafts = [lines.texts(line) | {"extra": lines.extra.get(line, [])} for line in range(len(lines))]
     ids = save_lines(actor=actor, drafts=drafts).ids
-    if content.links:
+    if snapshot.links:
         nodes = {}
         for line in lines_of(actor.project).iterator():
             nodes[Node("mode", line.mode.name, line.mode.item.path, line.mode.item.function)] = line.mode.node
@@ -52,38 +52,38 @@ def _copy_worksheet(actor: Member, content: Snapshot) -> list[int]:
                 nodes[Node("cause", line.cause.name)] = line.cause.node
         Link.objects.bulk_create(
             Link(project=actor.project, source=nodes[link.source], target=nodes[link.target], strength=link.strength)
-            for link in content.links
+            for link in snapshot.links
         )
     return ids
 
 
-def _in_doubt(content: Snapshot) -> Bools:
+def _in_doubt(snapshot: Snapshot) -> Bools:
     """(lines, factors): the pooled values that the team has yet to agree. Copied alone, they would look settled."""
-    assert content.results
-    cells = np.zeros(content.results.pooled.values.shape, dtype=bool)
-    cells[:, 0] = content.results.ranking("rpn").severity_disputed
-    for agreed in content.agreed:
+    assert snapshot.results
+    cells = np.zeros(snapshot.results.pooled.values.shape, dtype=bool)
+    cells[:, 0] = snapshot.results.ranking("rpn").severity_disputed
+    for agreed in snapshot.agreed:
         cells[agreed.line, agreed.factor] |= agreed.challenged
     return cells
 
 
-def _panel(content: Snapshot, *, by_seat: bool) -> list[tuple[Seat, SeatRatings]]:
+def _panel(snapshot: Snapshot, *, by_seat: bool) -> list[tuple[Seat, SeatRatings]]:
     if by_seat:
-        return [(seat, content.ratings[index]) for index, seat in enumerate(content.seats)]
-    assert content.results
-    pooled = content.results.pooled
+        return [(seat, snapshot.ratings[index]) for index, seat in enumerate(snapshot.seats)]
+    assert snapshot.results
+    pooled = snapshot.results.pooled
     # A weighted mean can land a rounding error off the scale.
     values = np.clip(pooled.values, *pooled.bounds.T)
-    values[_in_doubt(content)] = np.nan
+    values[_in_doubt(snapshot)] = np.nan
     return [(Seat(0, POOLED_SEAT, 1, None), SeatRatings(values))]
 
 
 def _copy_ratings(
-    actor: Member, source: Member, content: Snapshot, lines: Sequence[int], factors: Sequence[int]
+    actor: Member, source: Member, snapshot: Snapshot, lines: Sequence[int], factors: Sequence[int]
 ) -> dict[str, Any]:
     """Into the first round. Only the copier's own seat keeps its holder, since nobody else is a member yet."""
     first, now, by_seat = actor.project.rounds.get(), timezone.now(), source.knows_raters
-    panel, own = _panel(content, by_seat=by_seat), source.seat.pk if source.seat else None
+    panel, own = _panel(snapshot, by_seat=by_seat), source.seat.pk if source.seat else None
     seats = [
         add_seat(actor=actor, name=seat.name, weight=seat.weight, user_id=actor.user_id if seat.id == own else None)
         for seat, _ in panel
@@ -97,8 +97,8 @@ def _copy_ratings(
 
     names = ("round", "seat", "factor", "subject_id", "counts", "rated_at", "value", "low", "high", "comment")
     bulk_insert(Rating, names, rows())
-    in_doubt = _in_doubt(content)
-    agreed = [a for a in content.agreed if by_seat or not in_doubt[a.line, a.factor]]
+    in_doubt = _in_doubt(snapshot)
+    agreed = [a for a in snapshot.agreed if by_seat or not in_doubt[a.line, a.factor]]
     shared = {"round": first, "recorded_by": actor.user}
     AgreedValue.objects.bulk_create(
         AgreedValue(
@@ -122,8 +122,8 @@ def copy_project(*, source: Member, name: str, description: str | None = None, r
     """
     if ratings:
         require_sight(source)
-    content = content_for(source, analyses=False)
-    earlier = content.project
+    snapshot = snapshot_for(source, analyses=False)
+    earlier = snapshot.project
     with transaction.atomic():
         actor = create_project(
             user=source.user,
@@ -133,10 +133,10 @@ def copy_project(*, source: Member, name: str, description: str | None = None, r
             anonymous=earlier.anonymous,
         )
         with changing(actor):
-            RankingSettings.objects.filter(project=actor.project).update(**asdict(content.settings))
-            factors, lines = _copy_factors(actor, content), _copy_worksheet(actor, content)
+            RankingSettings.objects.filter(project=actor.project).update(**asdict(snapshot.settings))
+            factors, lines = _copy_factors(actor, snapshot), _copy_worksheet(actor, snapshot)
             facts = {"earlier_project": earlier.name, "revision": earlier.revision, "lines": len(lines)}
-            facts |= _copy_ratings(actor, source, content, lines, factors) if ratings else {"ratings": "None"}
+            facts |= _copy_ratings(actor, source, snapshot, lines, factors) if ratings else {"ratings": "None"}
             record(actor, Change("project.copied", actor.project_id, "Project", after=facts))
     actor.project.refresh_from_db()
     return actor

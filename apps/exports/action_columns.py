@@ -29,8 +29,8 @@ def targets_of(action: Mapping[str, Any]) -> dict[str, float | None]:
     return {key: action.get(name) for key, name in (("O", "target_o"), ("D", "target_d")) if action.get(name)}
 
 
-def action_rows(content: Snapshot) -> dict[int, list[ActionRow]]:
-    records = content.actions
+def action_rows(snapshot: Snapshot) -> dict[int, list[ActionRow]]:
+    records = snapshot.actions
     rows = sheet_rows(records)
     # `sheet_rows` hands on each action's own texts, which tells whose row it is.
     actions = {id(action["texts"]): action for action in records["actions"]}
@@ -43,7 +43,7 @@ def action_rows(content: Snapshot) -> dict[int, list[ActionRow]]:
             texts, revised, entry.get("before") or {}, targets_of(action), bool(action.get("cause")), entry
         )
 
-    ids = content.lines.ids.tolist()
+    ids = snapshot.lines.ids.tolist()
     return {line: [row(pk, *found) for found in rows[pk]] for line, pk in enumerate(ids) if pk in rows}
 
 
@@ -68,7 +68,7 @@ def _date(role: str, heading: str) -> Column:
     return Column(heading, cell, 10, Role(role), "date", of_detail=True)
 
 
-def action_columns(content: Snapshot, rows: dict[int, list[ActionRow]], *, classic: bool) -> list[Column]:
+def action_columns(snapshot: Snapshot, rows: dict[int, list[ActionRow]], *, classic: bool) -> list[Column]:
     """Each layout has its own columns for the action, and the other's where some action needs them."""
     all_rows = [row for some in rows.values() for row in some]
     used = {role for row in all_rows for role in row.texts}
@@ -97,17 +97,17 @@ def action_columns(content: Snapshot, rows: dict[int, list[ActionRow]], *, class
     if any(row.before for row in all_rows):
 
         def before(row: ActionRow) -> str:
-            return values_text({factor.key: row.before.get(factor.key) for factor in content.factors})
+            return values_text({factor.key: row.before.get(factor.key) for factor in snapshot.factors})
 
         columns.append(Column("Before action", before, 12, Role("before"), of_detail=True))
     return columns
 
 
-def revised_columns(content: Snapshot, *, by_priority: bool) -> list[Column]:
-    keys = [factor.key for factor in content.factors]
+def revised_columns(snapshot: Snapshot, *, by_priority: bool) -> list[Column]:
+    keys = [factor.key for factor in snapshot.factors]
 
     def rating(index: int) -> Column:
-        factor = content.factors[index]
+        factor = snapshot.factors[index]
         heading, role = f"New {factor_heading(factor)}", Role("revised", factor.key)
         return Column(heading, lambda row: row.revised.get(factor.key), 5, role, rating_style(factor), of_detail=True)
 

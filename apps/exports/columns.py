@@ -19,23 +19,23 @@ _ROLES = {"prevention": "prevention_controls", "detection": "detection_controls"
 _TONES = {"H": "danger", "M": "warning"}
 
 
-def results_of(content: Snapshot) -> Results:
-    if content.results is None:
-        raise TypeError("This content is narrowed to a blind round, and has no results to export.")
-    return content.results
+def results_of(snapshot: Snapshot) -> Results:
+    if snapshot.results is None:
+        raise TypeError("This snapshot is narrowed to a blind round, and has no results to export.")
+    return snapshot.results
 
 
-def shown_ranking(content: Snapshot) -> tuple[FrozenRanking, str]:
+def shown_ranking(snapshot: Snapshot) -> tuple[FrozenRanking, str]:
     """By the project's method; where that cannot rank the lines, by RPN, with a sentence that says so."""
     try:
-        return results_of(content).ranking(), ""
+        return results_of(snapshot).ranking(), ""
     except ValidationError as obstacle:
         why = " ".join(obstacle.messages)
-        return results_of(content).ranking("rpn"), f"Ranked by RPN, since the project's method does not fit: {why}"
+        return results_of(snapshot).ranking("rpn"), f"Ranked by RPN, since the project's method does not fit: {why}"
 
 
-def text_column(content: Snapshot, name: str, heading: str = "", *, imported: bool = True) -> Column:
-    texts = content.lines.columns[name]
+def text_column(snapshot: Snapshot, name: str, heading: str = "", *, imported: bool = True) -> Column:
+    texts = snapshot.lines.columns[name]
     if name == "item":
         paths = {path: join_path(path.split(SEPARATOR)) for path in set(texts)}
         texts = [paths[path] for path in texts]
@@ -43,14 +43,14 @@ def text_column(content: Snapshot, name: str, heading: str = "", *, imported: bo
     return Column(heading or LABELS[name], texts.__getitem__, _WIDTHS.get(name, 19), role)
 
 
-def naming_columns(content: Snapshot) -> list[Column]:
+def naming_columns(snapshot: Snapshot) -> list[Column]:
     """What tells a line on a sheet other than the form. An import goes by the reference alone."""
     widths = {"ref": 12, "item": 22, "failure_mode": 34, "cause": 34}
-    return [replace(text_column(content, name, imported=name == "ref"), width=widths[name]) for name in widths]
+    return [replace(text_column(snapshot, name, imported=name == "ref"), width=widths[name]) for name in widths]
 
 
-def kept_columns(content: Snapshot) -> list[Column]:
-    extra = content.lines.extra
+def kept_columns(snapshot: Snapshot) -> list[Column]:
+    extra = snapshot.lines.extra
 
     def column(heading: str) -> Column:
         def cell(line: int) -> str:
@@ -60,7 +60,7 @@ def kept_columns(content: Snapshot) -> list[Column]:
 
     shown = [column(heading) for heading in dict.fromkeys(name for kept in extra.values() for name, _ in kept)]
     # Programs may look for these by heading. An import ignores them, or it would clear their text in the project.
-    return shown + [replace(column(heading), role=IGNORE) for heading in content.emptied_columns]
+    return shown + [replace(column(heading), role=IGNORE) for heading in snapshot.emptied_columns]
 
 
 def factor_heading(factor: Factor) -> str:
@@ -72,8 +72,8 @@ def rating_style(factor: Factor) -> str:
     return "0" if all(float(value).is_integer() for value in factor.scale.values) else "0.0#"
 
 
-def pooled_column(content: Snapshot, index: int, kind: str = "ignore", style: str = "") -> Column:
-    results, factor = results_of(content), content.factors[index]
+def pooled_column(snapshot: Snapshot, index: int, kind: str = "ignore", style: str = "") -> Column:
+    results, factor = results_of(snapshot), snapshot.factors[index]
     # A weighted mean of ratings at an end of the scale can land a rounding error beyond it.
     values = np.clip(results.pooled.values[:, index], factor.scale.lowest, factor.scale.highest)
 
@@ -90,16 +90,16 @@ def marked_priority(letter: str) -> Cell:
     return Marked(letter, _TONES[letter]) if letter in _TONES else letter
 
 
-def priority_column(content: Snapshot) -> Column:
-    priorities = results_of(content).priorities
+def priority_column(snapshot: Snapshot) -> Column:
+    priorities = results_of(snapshot).priorities
     cells = [*map(marked_priority, PRIORITIES), None]
     return Column("AP", lambda line: cells[priorities[line]], 4.5, style="centred")
 
 
-def rpn_column(content: Snapshot) -> Column:
-    rpn = results_of(content).rpn
-    rated = results_of(content).pooled.rated
-    return Column("RPN", lambda line: float(rpn[line]) if rated[line] else None, 2 * len(content.factors), style="0")
+def rpn_column(snapshot: Snapshot) -> Column:
+    rpn = results_of(snapshot).rpn
+    rated = results_of(snapshot).pooled.rated
+    return Column("RPN", lambda line: float(rpn[line]) if rated[line] else None, 2 * len(snapshot.factors), style="0")
 
 
 def rank_column(ranking: FrozenRanking) -> Column:
@@ -112,9 +112,9 @@ def score_column(ranking: FrozenRanking) -> Column:
     return Column("Score", lambda line: float(ranking.scores[line]) if ranking.ranks[line] else None, 9, style=style)
 
 
-def seat_columns(content: Snapshot, seat: int, suffix: str = "") -> list[Column]:
+def seat_columns(snapshot: Snapshot, seat: int, suffix: str = "") -> list[Column]:
     """Its ratings, and its reasons for each factor on which it gave any."""
-    said, name = content.ratings[seat], content.seats[seat].name
+    said, name = snapshot.ratings[seat], snapshot.seats[seat].name
 
     def rating(index: int, factor: Factor) -> Column:
         def cell(line: int) -> Cell:
@@ -127,20 +127,20 @@ def seat_columns(content: Snapshot, seat: int, suffix: str = "") -> list[Column]
         width = 11 if said.ranges else 6
         return Column(factor_heading(factor) + suffix, cell, width, Role("rating", factor.key, name), "General")
 
-    ratings = [rating(index, factor) for index, factor in enumerate(content.factors)]
-    return ratings + _reason_columns(content.factors, said.comments, name, suffix)
+    ratings = [rating(index, factor) for index, factor in enumerate(snapshot.factors)]
+    return ratings + _reason_columns(snapshot.factors, said.comments, name, suffix)
 
 
-def agreed_columns(content: Snapshot, suffix: str = "") -> list[Column]:
-    values = {(found.line, found.factor): found.value for found in content.agreed}
-    reasons = {(found.line, found.factor): found.reason for found in content.agreed}
+def agreed_columns(snapshot: Snapshot, suffix: str = "") -> list[Column]:
+    values = {(found.line, found.factor): found.value for found in snapshot.agreed}
+    reasons = {(found.line, found.factor): found.reason for found in snapshot.agreed}
 
     def column(index: int, factor: Factor) -> Column:
         heading, role = factor_heading(factor) + suffix, Role("agreed", factor.key)
         return Column(heading, lambda line: values.get((line, index)), 6, role, "General")
 
-    columns = [column(index, factor) for index, factor in enumerate(content.factors)]
-    return columns + _reason_columns(content.factors, reasons, "", suffix)
+    columns = [column(index, factor) for index, factor in enumerate(snapshot.factors)]
+    return columns + _reason_columns(snapshot.factors, reasons, "", suffix)
 
 
 def _reason_columns(factors: Sequence[Factor], reasons: dict[Any, str], seat: str, suffix: str) -> list[Column]:
@@ -154,6 +154,6 @@ def _reason_columns(factors: Sequence[Factor], reasons: dict[Any, str], seat: st
     return [column(index) for index in sorted({index for _, index in reasons})]
 
 
-def has_whole_panel(content: Snapshot) -> bool:
+def has_whole_panel(snapshot: Snapshot) -> bool:
     """Whether the reader may have every seat's ratings, from which an import can pool the values again."""
-    return len(content.ratings) == len(content.seats)
+    return len(snapshot.ratings) == len(snapshot.seats)

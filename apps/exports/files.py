@@ -9,7 +9,7 @@ from typing import IO
 from django.http import FileResponse
 from django.utils import timezone
 
-from apps.baselines.selectors import content_for
+from apps.baselines.selectors import snapshot_for
 from apps.core.errors import invalid
 from apps.exports import provenance
 from apps.exports.rating_sheet import write_rating_sheet
@@ -56,23 +56,25 @@ def export(member: Member, name: str, *, baseline: str | None = None, separator:
     require_sight(member)
     if separator not in SEPARATORS:
         raise invalid("separator", f"Choose {' or '.join(SEPARATORS)}.")
-    content = content_for(member, baseline, analyses=name == REPORT)
+    snapshot = snapshot_for(member, baseline, analyses=name == REPORT)
     writers: dict[str, Callable[[IO[bytes]], str | None]] = {
-        REPORT: lambda file: write_report(file, content),
-        AIAG_VDA: lambda file: write_workbook(file, content, classic=False),
-        CLASSIC: lambda file: write_workbook(file, content, classic=True),
-        CSV: lambda file: write_csv(file, content, separator=separator),
+        REPORT: lambda file: write_report(file, snapshot),
+        AIAG_VDA: lambda file: write_workbook(file, snapshot, classic=False),
+        CLASSIC: lambda file: write_workbook(file, snapshot, classic=True),
+        CSV: lambda file: write_csv(file, snapshot, separator=separator),
     }
-    return _written(_file_name(content, f"{provenance.edition(content).lower()} {_TITLES[name]}", name), writers[name])
+    return _written(
+        _file_name(snapshot, f"{provenance.edition(snapshot).lower()} {_TITLES[name]}", name), writers[name]
+    )
 
 
 def rating_sheet(member: Member, seat_id: int | None = None) -> Download:
     """Of the lines in an open round, or of all if there are none. Only a facilitator can have another seat's."""
     seat = _seat(member, seat_id)
-    content = content_for(member, analyses=False)
-    line_ids = set(open_subjects(member.project) or content.lines.ids.tolist())
-    name = _file_name(content, f"ratings {_name_part(seat.name)} {timezone.localdate()}", RATING_SHEET)
-    return _written(name, lambda file: write_rating_sheet(file, content, seat=seat.name, line_ids=line_ids))
+    snapshot = snapshot_for(member, analyses=False)
+    line_ids = set(open_subjects(member.project) or snapshot.lines.ids.tolist())
+    name = _file_name(snapshot, f"ratings {_name_part(seat.name)} {timezone.localdate()}", RATING_SHEET)
+    return _written(name, lambda file: write_rating_sheet(file, snapshot, seat=seat.name, line_ids=line_ids))
 
 
 def _seat(member: Member, seat_id: int | None) -> Seat:
@@ -105,5 +107,5 @@ def _name_part(text: str) -> str:
     return " ".join(words).encode()[:_NAME_PART_BYTES].decode(errors="ignore").strip(" -")
 
 
-def _file_name(content: Snapshot, what: str, route_name: str) -> str:
-    return f"{_name_part(content.project.name) or 'FMEA'} - {what}.{route_name.rpartition('.')[2]}"
+def _file_name(snapshot: Snapshot, what: str, route_name: str) -> str:
+    return f"{_name_part(snapshot.project.name) or 'FMEA'} - {what}.{route_name.rpartition('.')[2]}"

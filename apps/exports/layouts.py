@@ -11,19 +11,19 @@ from apps.snapshots.snapshot import Snapshot
 SHEET = "FMEA"
 
 
-def form(content: Snapshot, *, classic: bool) -> Table:
-    ranking, caution = columns.shown_ranking(content)
+def form(snapshot: Snapshot, *, classic: bool) -> Table:
+    ranking, caution = columns.shown_ranking(snapshot)
     by_priority = not classic and ranking.pooled.one_to_ten
     # Without the seats' own ratings, the panel's values are all that an import has to go by.
-    kind = "pooled" if columns.has_whole_panel(content) else "rating"
-    s, o, d, *more = (columns.pooled_column(content, index, kind) for index in range(len(content.factors)))
-    figure = columns.priority_column(content) if by_priority else columns.rpn_column(content)
-    details = action_rows(content)
-    actions = action_columns(content, details, classic=classic)
-    revised = revised_columns(content, by_priority=by_priority)
+    kind = "pooled" if columns.has_whole_panel(snapshot) else "rating"
+    s, o, d, *more = (columns.pooled_column(snapshot, index, kind) for index in range(len(snapshot.factors)))
+    figure = columns.priority_column(snapshot) if by_priority else columns.rpn_column(snapshot)
+    details = action_rows(snapshot)
+    actions = action_columns(snapshot, details, classic=classic)
+    revised = revised_columns(snapshot, by_priority=by_priority)
 
     def text(name: str, heading: str = "") -> Column:
-        return columns.text_column(content, name, heading)
+        return columns.text_column(snapshot, name, heading)
 
     prevention, detection = text("prevention"), text("detection")
     if classic:
@@ -54,20 +54,20 @@ def form(content: Snapshot, *, classic: bool) -> Table:
         "A line with values before action has been rated again: its ratings are those after the action."
         if any(row.before for rows in details.values() for row in rows)
         else "",
-        provenance.open_rounds(content),
+        provenance.open_rounds(snapshot),
         caution,
     ]
     return Table(
         SHEET,
         "Failure mode and effects analysis",
         [replace(column, group=name) for name, group in groups.items() for column in group]
-        + columns.kept_columns(content),
-        range(len(content.lines)),
+        + columns.kept_columns(snapshot),
+        range(len(snapshot.lines)),
         facts=[
-            *provenance.facts(content),
+            *provenance.facts(snapshot),
             (
                 "Panel",
-                some((seat.name for seat in content.seats if seat.rated is None or (seat.weight and seat.rated)), 12)
+                some((seat.name for seat in snapshot.seats if seat.rated is None or (seat.weight and seat.rated)), 12)
                 or "Nobody has rated",
             ),
             ("Ranked by", provenance.method_text(ranking)),

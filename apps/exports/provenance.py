@@ -14,16 +14,16 @@ def moment(when: datetime) -> str:
     return date_format(timezone.localtime(when), "j M Y, H:i T")
 
 
-def edition(content: Snapshot) -> str:
-    stamp = content.baseline
-    return f"Baseline {stamp.number}" if stamp else f"Revision {content.project.revision}"
+def edition(snapshot: Snapshot) -> str:
+    stamp = snapshot.baseline
+    return f"Baseline {stamp.number}" if stamp else f"Revision {snapshot.project.revision}"
 
 
-def standing(content: Snapshot) -> str:
+def standing(snapshot: Snapshot) -> str:
     """In a word or two, for every page's foot."""
-    if not content.baseline:
+    if not snapshot.baseline:
         return "Working copy"
-    return {"approved": "Approved", "rejected": "Rejected"}.get(content.baseline.status, "Awaiting approval")
+    return {"approved": "Approved", "rejected": "Rejected"}.get(snapshot.baseline.status, "Awaiting approval")
 
 
 def decision(stamp: Stamp | None) -> str:
@@ -39,24 +39,24 @@ def method_text(ranking: Ranking) -> str:
     return ranking.method.title + (f", α = {exact(ranking.alpha)}" if ranking.method.has_alpha else "")
 
 
-def open_rounds(content: Snapshot) -> str:
+def open_rounds(snapshot: Snapshot) -> str:
     """A caution, or "" if the panel has finished."""
-    if not (numbers := [str(found.number) for found in content.rounds if not found.closed_at]):
+    if not (numbers := [str(found.number) for found in snapshot.rounds if not found.closed_at]):
         return ""
     rounds = f"Round {numbers[0]} was" if len(numbers) == 1 else f"Rounds {', '.join(numbers)} were"
     return f"{rounds} still open, so ratings may change."
 
 
-def facts(content: Snapshot) -> list[tuple[str, str]]:
-    stamp = content.baseline
+def facts(snapshot: Snapshot) -> list[tuple[str, str]]:
+    stamp = snapshot.baseline
     if not stamp:
         return [
-            ("Revision", f"{content.project.revision}, at {moment(content.captured_at)}"),
+            ("Revision", f"{snapshot.project.revision}, at {moment(snapshot.captured_at)}"),
             ("Approval", decision(None)),
         ]
     return [
-        ("Baseline", f"{stamp.number}: {stamp.name} (revision {content.project.revision})"),
-        ("Frozen", f"By {stamp.frozen_by}, {moment(content.captured_at)}"),
+        ("Baseline", f"{stamp.number}: {stamp.name} (revision {snapshot.project.revision})"),
+        ("Frozen", f"By {stamp.frozen_by}, {moment(snapshot.captured_at)}"),
         ("Approval", decision(stamp)),
         ("Content hash", stamp.content_hash),
     ]

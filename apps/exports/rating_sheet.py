@@ -43,11 +43,11 @@ def _choices(scale: Scale) -> list[Value]:
     return [*worded, *scale.values]
 
 
-def write_rating_sheet(file: IO[bytes], content: Snapshot, *, seat: str, line_ids: Collection[int]) -> None:
-    lists = [_choices(factor.scale) for factor in content.factors]
-    shown = [name for name in _CONTEXT if name in _CHECKED or any(content.lines.columns[name])]
-    columns = [text_column(content, name, imported=name in _CHECKED) for name in shown]
-    for index, factor in enumerate(content.factors):
+def write_rating_sheet(file: IO[bytes], snapshot: Snapshot, *, seat: str, line_ids: Collection[int]) -> None:
+    lists = [_choices(factor.scale) for factor in snapshot.factors]
+    shown = [name for name in _CONTEXT if name in _CHECKED or any(snapshot.lines.columns[name])]
+    columns = [text_column(snapshot, name, imported=name in _CHECKED) for name in shown]
+    for index, factor in enumerate(snapshot.factors):
         letter, role = column_letter(index), Role("rating", factor.key, seat)
         source = f"={_LISTS_SHEET}!${letter}$1:${letter}${len(lists[index])}"
         columns.append(Column(f"{factor.name} ({factor.key})", _blank, 19, role, "General", choices=source, entry=True))
@@ -56,15 +56,15 @@ def write_rating_sheet(file: IO[bytes], content: Snapshot, *, seat: str, line_id
         "Ratings",
         "Rating sheet",
         columns,
-        [line for line, pk in enumerate(content.lines.ids.tolist()) if pk in line_ids],
-        facts=[("Seat", seat), ("Issued", provenance.moment(content.captured_at))],
+        [line for line, pk in enumerate(snapshot.lines.ids.tolist()) if pk in line_ids],
+        facts=[("Seat", seat), ("Issued", provenance.moment(snapshot.captured_at))],
         note=_NOTE,
     )
-    with workbook(file, content) as book:
+    with workbook(file, snapshot) as book:
         book.add(table)
-        book.add(scales_sheet(content))
+        book.add(scales_sheet(snapshot))
         book.add_hidden(_LISTS_SHEET, list(zip_longest(*lists)))
-        book.add_hidden(DECLARATION_SHEET, declare(content, [table], "rating sheet").to_rows())
+        book.add_hidden(DECLARATION_SHEET, declare(snapshot, [table], "rating sheet").to_rows())
 
 
 def _blank(line: int) -> None:

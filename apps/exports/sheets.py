@@ -13,12 +13,12 @@ from apps.snapshots.snapshot import Snapshot
 _LONGEST_NAME = 31
 
 
-def ranking_sheet(content: Snapshot) -> Table:
-    ranking, caution = columns.shown_ranking(content)
+def ranking_sheet(snapshot: Snapshot) -> Table:
+    ranking, caution = columns.shown_ranking(snapshot)
     challenged = defaultdict(list)
-    for agreed in content.agreed:
+    for agreed in snapshot.agreed:
         if agreed.challenged:
-            challenged[agreed.line].append(content.factors[agreed.factor].key)
+            challenged[agreed.line].append(snapshot.factors[agreed.factor].key)
 
     def flags(line: int) -> Cell:
         severe = "Severe by one rating" if ranking.severity_disputed[line] else "Severe"
@@ -34,11 +34,11 @@ def ranking_sheet(content: Snapshot) -> Table:
         "Ranking",
         [
             columns.rank_column(ranking),
-            *columns.naming_columns(content),
-            *(columns.pooled_column(content, index, style="0.00") for index in range(len(content.factors))),
+            *columns.naming_columns(snapshot),
+            *(columns.pooled_column(snapshot, index, style="0.00") for index in range(len(snapshot.factors))),
             columns.score_column(ranking),
-            columns.rpn_column(content),
-            *([columns.priority_column(content)] if ranking.pooled.one_to_ten else []),
+            columns.rpn_column(snapshot),
+            *([columns.priority_column(snapshot)] if ranking.pooled.one_to_ten else []),
             Column("Flags", flags, 20),
         ],
         [*ranking.order.tolist(), *ranking.unrated.tolist()],
@@ -47,19 +47,19 @@ def ranking_sheet(content: Snapshot) -> Table:
     )
 
 
-def seat_sheets(content: Snapshot) -> list[Table]:
+def seat_sheets(snapshot: Snapshot) -> list[Table]:
     """Of the seats that the reader may know and that have rated, each with the lines that it has rated."""
-    naming, taken = columns.naming_columns(content), set[str]()
+    naming, taken = columns.naming_columns(snapshot), set[str]()
     return [
         Table(
-            _sheet_name(content.seats[seat].name, taken),
-            f"Ratings of {content.seats[seat].name}",
-            naming + columns.seat_columns(content, seat),
+            _sheet_name(snapshot.seats[seat].name, taken),
+            f"Ratings of {snapshot.seats[seat].name}",
+            naming + columns.seat_columns(snapshot, seat),
             lines.tolist(),
-            facts=[("Weight", exact(content.seats[seat].weight))],
+            facts=[("Weight", exact(snapshot.seats[seat].weight))],
             note="Three numbers are a range: lowest, most likely, highest." if said.ranges else "",
         )
-        for seat, said in content.ratings.items()
+        for seat, said in snapshot.ratings.items()
         if len(lines := np.flatnonzero(~np.isnan(said.values).all(axis=1)))
     ]
 
@@ -75,18 +75,18 @@ def _sheet_name(seat: str, taken: set[str]) -> str:
     return name
 
 
-def agreed_sheet(content: Snapshot) -> Table:
+def agreed_sheet(snapshot: Snapshot) -> Table:
     return Table(
         "Agreed values",
         "Agreed values",
-        columns.naming_columns(content) + columns.agreed_columns(content),
-        sorted({found.line for found in content.agreed}),
+        columns.naming_columns(snapshot) + columns.agreed_columns(snapshot),
+        sorted({found.line for found in snapshot.agreed}),
         note="Each of these takes the place of the panel's mean.",
     )
 
 
-def scales_sheet(content: Snapshot) -> Table:
-    levels = [(factor, level) for factor in content.factors for level in reversed(factor.scale.levels)]
+def scales_sheet(snapshot: Snapshot) -> Table:
+    levels = [(factor, level) for factor in snapshot.factors for level in reversed(factor.scale.levels)]
     return Table(
         "Scales",
         "Scales",

@@ -23,27 +23,27 @@ SEPARATORS = {"comma": ",", "semicolon": ";"}
 _NUMBER_LIKE = re.compile(r"(?!(?:0|[1-9]\d{0,10})$)[(.,]?\d[\d.,:/%eE+\- )]*")
 
 
-def write_workbook(file: IO[bytes], content: Snapshot, *, classic: bool) -> None:
-    main = form(content, classic=classic)
-    ratings = sheets.seat_sheets(content) + ([sheets.agreed_sheet(content)] if content.agreed else [])
-    declared = [main, *ratings] if columns.has_whole_panel(content) else [main]
-    with workbook(file, content) as book:
-        for table in (main, sheets.ranking_sheet(content), *ratings, sheets.scales_sheet(content)):
+def write_workbook(file: IO[bytes], snapshot: Snapshot, *, classic: bool) -> None:
+    main = form(snapshot, classic=classic)
+    ratings = sheets.seat_sheets(snapshot) + ([sheets.agreed_sheet(snapshot)] if snapshot.agreed else [])
+    declared = [main, *ratings] if columns.has_whole_panel(snapshot) else [main]
+    with workbook(file, snapshot) as book:
+        for table in (main, sheets.ranking_sheet(snapshot), *ratings, sheets.scales_sheet(snapshot)):
             book.add(table)
-        book.add_hidden(DECLARATION_SHEET, declare_project(content, declared).to_rows())
+        book.add_hidden(DECLARATION_SHEET, declare_project(snapshot, declared).to_rows())
 
 
-def write_csv(file: IO[bytes], content: Snapshot, *, separator: str) -> None:
+def write_csv(file: IO[bytes], snapshot: Snapshot, *, separator: str) -> None:
     """With semicolons go decimal commas, as in the countries where Excel expects them."""
-    main, (ranking, _) = form(content, classic=True), columns.shown_ranking(content)
-    more = [columns.score_column(ranking), *([columns.priority_column(content)] if ranking.pooled.one_to_ten else [])]
-    if columns.has_whole_panel(content):
-        for seat in (seat for seat in content.ratings if content.seats[seat].rated):
-            more += columns.seat_columns(content, seat, f" ({content.seats[seat].name})")
-        more += columns.agreed_columns(content, " (agreed)") if content.agreed else []
+    main, (ranking, _) = form(snapshot, classic=True), columns.shown_ranking(snapshot)
+    more = [columns.score_column(ranking), *([columns.priority_column(snapshot)] if ranking.pooled.one_to_ten else [])]
+    if columns.has_whole_panel(snapshot):
+        for seat in (seat for seat in snapshot.ratings if snapshot.seats[seat].rated):
+            more += columns.seat_columns(snapshot, seat, f" ({snapshot.seats[seat].name})")
+        more += columns.agreed_columns(snapshot, " (agreed)") if snapshot.agreed else []
     table = replace(main, columns=[*main.columns, *more])
-    declaration = declare_project(content, [table])
-    declaration.settings |= {label.lower(): text for label, text in provenance.facts(content)}
+    declaration = declare_project(snapshot, [table])
+    declaration.settings |= {label.lower(): text for label, text in provenance.facts(snapshot)}
 
     def text(cell: Cell) -> str:
         value = plain(cell)

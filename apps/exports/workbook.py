@@ -53,20 +53,20 @@ _TONES: dict[str, dict[str, Any]] = {
 
 
 @contextmanager
-def workbook(file: IO[bytes], content: Snapshot) -> Iterator["Book"]:
+def workbook(file: IO[bytes], snapshot: Snapshot) -> Iterator["Book"]:
     with TemporaryDirectory() as folder:
         options = {"constant_memory": True, "tmpdir": folder, "use_zip64": True}
         with xlsxwriter.Workbook(file, options) as book:
-            title = "".join(filter(str.isprintable, content.project.name))
-            book.set_properties({"title": title, "created": content.captured_at.replace(tzinfo=None)})
-            yield Book(book, content)
+            title = "".join(filter(str.isprintable, snapshot.project.name))
+            book.set_properties({"title": title, "created": snapshot.captured_at.replace(tzinfo=None)})
+            yield Book(book, snapshot)
 
 
 class Book:
     """Cells are written by their type, never by the library's guess, so no text becomes a formula or a link."""
 
-    def __init__(self, book: Any, content: Snapshot) -> None:
-        self._book, self._content = book, content
+    def __init__(self, book: Any, snapshot: Snapshot) -> None:
+        self._book, self._snapshot = book, snapshot
         self._formats: dict[tuple[str, str], Any] = {}
 
     def _format(self, style: str, tone: str = "") -> Any:
@@ -112,7 +112,7 @@ class Book:
         # A first column that is printed again on further pages would show the start of each text there.
         first = int(ends[-1] > _FITS_A3)
         last = next((index for index, end in enumerate(ends) if end >= 150), len(ends) - 1)
-        name = " ".join(self._content.project.name.split())
+        name = " ".join(self._snapshot.project.name.split())
         sheet.set_row(0, 1.6 * row_height([name], [ends[last] / 1.9]))
         self._span(sheet, 0, first, last, name, "title")
         sheet.set_row(1, 20)
@@ -174,8 +174,8 @@ class Book:
         sheet.set_margins(left=0.4, right=0.4, top=0.5, bottom=0.65)
         sheet.hide_gridlines(2)
         # In a footer, & starts a code. The space keeps a name's digits out of the font size.
-        name = "".join(filter(str.isprintable, self._content.project.name))[:60].replace("&", "&&")
-        source = f"{provenance.edition(self._content)} · {provenance.standing(self._content)}"
+        name = "".join(filter(str.isprintable, self._snapshot.project.name))[:60].replace("&", "&&")
+        source = f"{provenance.edition(self._snapshot)} · {provenance.standing(self._snapshot)}"
         font = '&"Arial"&8 '
         sheet.set_footer(f"&L{font}{name}&C{font}{source}&R{font}Page &P of &N")
 

@@ -1,4 +1,4 @@
-"""Reads the present into a `Snapshot`."""
+"""Builds a snapshot of a project's current state."""
 
 from collections.abc import Sequence
 
@@ -34,7 +34,7 @@ def _lines(inputs: Inputs) -> snapshot.Lines:
 
 
 def _links(inputs: Inputs, lines: snapshot.Lines) -> list[snapshot.Link]:
-    """Those whose two ends are on a line."""
+    """The links whose source and target both belong to a line of the worksheet."""
     links, texts = list(inputs.project.links.values_list("source", "target", "strength")), lines.columns
     ends, nodes = [end for link in links for end in link[:2]], {}
     for line in np.flatnonzero(np.isin(inputs.pooled.modes, ends)):
@@ -84,10 +84,10 @@ def _agreed(inputs: Inputs, line_at: dict[int, int]) -> list[snapshot.Agreed]:
 
 
 def capture(project_id: int, *, analyses: bool = True) -> snapshot.Snapshot:
-    """The whole project, with results computed from the state that was read. Show it only through `visible_to`.
+    """Reads the whole project and computes results from that same state. Pass it to `visible_to` for display.
 
-    `analyses` adds the other methods and the firmness, which are most of the time. Call it outside a transaction,
-    or else under the project's lock.
+    `analyses` adds the other methods and the confidence figures, which take most of the running time.
+    To read a consistent state, call this outside a transaction or while holding the project's lock.
     """
     with consistent_read():
         inputs, now = load(project_id), timezone.now()

@@ -1,4 +1,4 @@
-"""Runs the engines on one state of a project, and keeps every figure."""
+"""Computes a snapshot's results by running the engines on the project's ratings."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -44,10 +44,10 @@ def _across_alpha(inputs: Inputs, ranking: Ranking) -> results.AcrossAlpha:
     return results.AcrossAlpha(low, high, bool(method.terms), best, worst, ALPHAS, tuple(top.tolist()), charted)
 
 
-def _firmness(inputs: Inputs, ranking: Ranking, seat_ids: Sequence[int]) -> results.Firmness:
+def _confidence(inputs: Inputs, ranking: Ranking, seat_ids: Sequence[int]) -> results.Confidence:
     found = panel_findings(inputs, ranking)
     drawn = found.confidence
-    return results.Firmness(
+    return results.Confidence(
         experts=found.experts,
         across_alpha=_across_alpha(inputs, ranking) if ranking.method.has_alpha else None,
         resampled=results.Resampled(DRAWS, drawn.chance, drawn.low, drawn.high, FIRM, CONTENDING, drawn="values")
@@ -82,7 +82,7 @@ def revised_figures(inputs: Inputs, revised: dict[str, float | None]) -> dict[st
 
 
 def compute(inputs: Inputs, seat_ids: Sequence[int], *, analyses: bool) -> results.Results:
-    """By the project's method and RPN. With `analyses`, by every method, and with the ranking's firmness."""
+    """Ranks by the project's method and by RPN. `analyses` adds every other method, and the confidence figures."""
     settings, pooled = inputs.settings, inputs.pooled
     rankings, obstacles = {}, {}
     for name in METHODS if analyses else dict.fromkeys([settings.method, "rpn"]):
@@ -116,5 +116,5 @@ def compute(inputs: Inputs, seat_ids: Sequence[int], *, analyses: bool) -> resul
             for name, found in rankings.items()
         },
         obstacles=obstacles,
-        firmness=_firmness(inputs, own, seat_ids) if analyses and own and len(own.order) else None,
+        confidence=_confidence(inputs, own, seat_ids) if analyses and own and len(own.order) else None,
     )

@@ -1,4 +1,4 @@
-"""A content's results: plain figures, which no engine is needed to read. Arrays have an entry per line."""
+"""A snapshot's results, as plain figures that are read without running an engine. Arrays have an entry per line."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ from apps.computation.engines.ranking import Ranking
 from apps.core.errors import invalid
 from apps.core.figures import exact
 
-# As stored, whatever the engines come to call them.
+# Action Priority classes. Baselines store indexes into this string, so its order must never change.
 PRIORITIES = "LMH"
 
 
@@ -44,11 +44,11 @@ class End:
 class AcrossAlpha:
     low: End
     high: End
-    exact: bool  # or else the ends are those of the nearest step of `alphas`
-    best: Ranks  # at any α
+    exact: bool  # False if `low` and `high` are only the nearest steps of `alphas`
+    best: Ranks  # each line's best rank at any α
     worst: Ranks
     alphas: Floats
-    lines: tuple[int, ...]  # the highest ranked, for a chart
+    lines: tuple[int, ...]  # the highest ranked lines, for a chart
     ranks: Ranks  # (alphas, those lines)
 
 
@@ -77,7 +77,7 @@ class Decisive:
 
 
 @dataclass(frozen=True)
-class Firmness:
+class Confidence:
     """How far the project's own ranking can be trusted."""
 
     experts: int  # the seats that count and have rated
@@ -95,7 +95,7 @@ class Firmness:
 
 @dataclass(frozen=True)
 class FrozenRanking(Ranking):
-    """A ranking that derives no figure."""
+    """A ranking that reads its figures from stored results, so that a change to the engines cannot alter them."""
 
     results: "Results"
 
@@ -149,33 +149,43 @@ class Results:
     severe_from: int  # the lowest severity that is severe
     methods: dict[str, MethodResult]
     obstacles: dict[str, str]  # by method, why it could not rank these lines
-    firmness: Firmness | None  # None unless captured with analyses and some line is ranked
+    confidence: Confidence | None  # None unless captured with analyses and some line is ranked
     rounded: Floats | None = None  # `Ranking.rounded`
 
     def ranking(
         self, method: str | None = None, alpha: float | None = None, operator: str | None = None
     ) -> FrozenRanking:
-        """Refuses by name what is not held. An α or an operator that the method ignores is no obstacle."""
+        """A stored ranking. Raises ValidationError for a method, α or operator that was not stored.
+
+        Any α or operator is accepted if the method does not use it.
+        """
         name = method or self.method
         if name in self.obstacles:
             raise invalid("method", self.obstacles[name])
-        if not (held := self.methods.get(name)):
+        if not (stored := self.methods.get(name)):
             raise invalid("method", f"No ranking by {name} was stored. Choose one of {', '.join(self.methods)}.")
-        if held.has_alpha and alpha is not None and abs(alpha - self.alpha) > 1e-12:
+        if stored.has_alpha and alpha is not None and abs(alpha - self.alpha) > 1e-12:
             raise invalid("alpha", f"No ranking at α = {exact(alpha)} was stored, only at α = {exact(self.alpha)}.")
-        if held.by_cause and operator and operator != self.operator:
+        if stored.by_cause and operator and operator != self.operator:
             raise invalid("operator", f"No ranking with {operator} was stored, only with {self.operator}.")
         described = Method(
-            held.name, held.title, held.explanation, _never, held.has_alpha, places=held.places, by_cause=held.by_cause
+            stored.name,
+            stored.title,
+            stored.explanation,
+            _never,
+            stored.has_alpha,
+            places=stored.places,
+            by_cause=stored.by_cause,
         )
-        return FrozenRanking(self.pooled, described, self.alpha, held.scores, held.ranks, self)
+        return FrozenRanking(self.pooled, described, self.alpha, stored.scores, stored.ranks, self)
 
     def without_seats(self) -> "Results":
-        if not self.firmness:
+        """The same results, without saying which seats are the decisive ones."""
+        if not self.confidence:
             return self
-        # In seat order, the list itself would hint at who is who.
+        # Sorted, because a list in seat order would hint at each entry's seat.
         unnamed = sorted(
-            (replace(found, seat=None) for found in self.firmness.decisive),
+            (replace(found, seat=None) for found in self.confidence.decisive),
             key=lambda found: (found.entering, found.leaving),
         )
-        return replace(self, firmness=replace(self.firmness, decisive=unnamed))
+        return replace(self, confidence=replace(self.confidence, decisive=unnamed))

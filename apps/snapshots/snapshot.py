@@ -1,22 +1,19 @@
 """All that a project's FMEA holds at one moment. Exports, the report and baselines read nothing else.
 
-`capture.capture` makes one of the present, `storage` keeps one for good, and `visible_to` narrows one to a reader.
-Lines, seats and factors are referred to by their index in the content.
+`capture.capture` builds a snapshot of the current state, `visibility.visible_to` removes what a member may not see,
+and `apps.baselines.storage` stores one. Lines, seats and factors are referred to by their index in the snapshot.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
 import numpy as np
 
 from apps.computation.engines.arrays import Floats, Ints
-from apps.history.file_names import FileNames
-from apps.projects.models import Member
 from apps.projects.scales import Scale
 from apps.snapshots.results import Results
-from apps.worksheets.selectors import is_seats_result, shown_characteristic, without_seats_columns
 
 
 @dataclass(frozen=True)
@@ -24,7 +21,7 @@ class ProjectFacts:
     id: int
     name: str
     description: str
-    scale: str  # the built-in one that the factors were copied from
+    scale: str  # the built-in scale that the factors were copied from
     anonymous: bool
     revision: int
 
@@ -64,17 +61,17 @@ class Round:
 
 @dataclass(frozen=True)
 class Lines:
-    """In worksheet order, by column."""
+    """The worksheet's lines in order, held as one list per column."""
 
     ids: Ints
-    columns: dict[str, list[str]]  # by the names in `worksheets.fields.LABELS`
-    extra: dict[int, list[list[str]]]  # the kept columns of those lines that have any: [[heading, text], …]
+    columns: dict[str, list[str]]  # by the keys of `projects.kinds.columns.COLUMNS`
+    extra: dict[int, list[list[str]]]  # by line, imported columns that match no field: [[heading, text], …]
 
     def __len__(self) -> int:
         return len(self.ids)
 
     def texts(self, line: int) -> dict[str, Any]:
-        """`Line.texts` and the `id`."""
+        """One line's `id` and its text in every column."""
         return {"id": int(self.ids[line]), **{name: column[line] for name, column in self.columns.items()}}
 
 
@@ -97,7 +94,7 @@ class Link:
 
 @dataclass(frozen=True)
 class SeatRatings:
-    """What one seat said that counts. A cell is (line, factor)."""
+    """One seat's current ratings, without those that a later round replaced. A cell is (line, factor)."""
 
     values: Floats  # (lines, factors), NaN for no rating
     ranges: dict[tuple[int, int], tuple[float, float]] = field(default_factory=dict)
@@ -122,7 +119,7 @@ class Agreed:
 
 @dataclass(frozen=True)
 class Stamp:
-    """Which baseline a content is. The decision comes after the freezing, so this is outside the hash."""
+    """The baseline that a snapshot was read from, and its approval. This is not part of the hashed document."""
 
     id: int
     number: int
@@ -151,11 +148,11 @@ class Snapshot:
     ratings: Mapping[int, SeatRatings]
     agreed: Sequence[Agreed]
     # `actions.selectors.records.action_records`, which names lines by id. Each entry of "revised" also has the
-    # "rpn" and "action_priority" of its values after.
+    # "rpn" and "action_priority" of the ratings after the action.
     actions: dict[str, list[dict[str, Any]]]
     results: Results | None  # None for an expert in a blind round
-    baseline: Stamp | None = None  # None for the present
-    # The lines, by id, that no action or reason holds for. None in a baseline from before this was kept.
+    baseline: Stamp | None = None  # None for a snapshot of the current state
+    # Ids of the lines that have neither a valid action nor a valid reason for none. None if unknown or hidden.
     untreated: Ints | None = None
     # Set by `visible_to` where it hides the seats' own weights.
     unnamed_weights: Sequence[float] = ()
@@ -164,59 +161,5 @@ class Snapshot:
 
     @property
     def weights(self) -> Sequence[float]:
-        """Every seat's, largest first, so that they do not tell which is whose."""
+        """The seats' weights, sorted largest first so that their order does not reveal who has which."""
         return self.unnamed_weights or sorted((seat.weight for seat in self.seats), reverse=True)
-
-
-def _headings(extra: dict[int, list[list[str]]]) -> set[str]:
-    return {heading for kept in extra.values() for heading, _ in kept}
-
-
-def _anonymous(content: Snapshot, own: set[int]) -> Snapshot:
-    """Without what would link a rating to a seat: its weight, a column in its name, or the name of its file."""
-    others = [seat.name for index, seat in enumerate(content.seats) if index not in own]
-    extra = {line: without_seats_columns(kept, others) for line, kept in content.lines.extra.items()}
-    hidden = _headings(content.lines.extra) - _headings(extra)
-    file_names = FileNames(content.project.id)
-    return replace(
-        content,
-        seats=[seat if index in own else replace(seat, weight=np.nan) for index, seat in enumerate(content.seats)],
-        unnamed_weights=content.weights,
-        emptied_columns=sorted(name for name in hidden if not any(is_seats_result(name, seat) for seat in others)),
-        lines=replace(content.lines, extra=extra),
-        rounds=[replace(found, reason=file_names.removed_from(found.reason)) for found in content.rounds],
-        agreed=[replace(found, reason=file_names.removed_from(found.reason)) for found in content.agreed],
-        results=content.results and content.results.without_seats(),
-    )
-
-
-def visible_to(member: Member, content: Snapshot) -> Snapshot:
-    """What that member may see today. Ratings that were anonymous when they were frozen stay so."""
-    anonymous = member.project.anonymous or content.project.anonymous
-    if member.is_facilitator or not (member.blind or anonymous):
-        return content
-    own = {index for index, seat in enumerate(content.seats) if member.seat and seat.id == member.seat.pk}
-    content = replace(
-        content,
-        ratings={index: said for index, said in content.ratings.items() if index in own},
-        seats=[seat if index in own else replace(seat, rated=None) for index, seat in enumerate(content.seats)],
-    )
-    if anonymous:
-        content = _anonymous(content, own)
-    if not member.blind:
-        return content
-    texts = content.lines.columns["characteristic"]
-    shown = {text: shown_characteristic(member, text) for text in set(texts)}
-    columns = content.lines.columns | {"characteristic": [shown[text] for text in texts]}
-    return replace(
-        content,
-        lines=replace(content.lines, columns=columns, extra={}),
-        agreed=[],
-        untreated=None,
-        actions={
-            "actions": [action | {"target_o": None, "target_d": None} for action in content.actions["actions"]],
-            "reasons": [],
-            "revised": [],
-        },
-        results=None,
-    )

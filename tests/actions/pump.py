@@ -1,6 +1,6 @@
 """A small worksheet, and short ways to read a project's record as a program would."""
 
-from apps.baselines.selectors import content_for
+from apps.baselines.selectors import snapshot_for
 from apps.exports.report.document import document
 from apps.imports.services import import_file
 
@@ -40,7 +40,7 @@ def complete(team):
 
 def report(team, baseline=None):
     """All that the PDF is typeset from, as one text."""
-    return str(document(content_for(team.manager, baseline)))
+    return str(document(snapshot_for(team.manager, baseline)))
 
 
 def ranked(team):

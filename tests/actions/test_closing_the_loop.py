@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from apps.baselines.selectors import frozen_content, in_force
+from apps.baselines.selectors import frozen_snapshot, in_force
 
 
 def go(page, name):
@@ -66,7 +66,7 @@ def test_from_a_high_risk_to_an_approved_baseline(browse, team, lines):
     assert [(row["rank"], row["rpn"], row["action_priority"]) for row in approved if row["ref"] == "1"] == [
         (3, 32, "L")
     ]
-    frozen = frozen_content(in_force(team.manager)).actions
+    frozen = frozen_snapshot(in_force(team.manager)).actions
     assert [(action["status"], action["evidence"]) for action in frozen["actions"]] == [("done", "Change order 41")]
     assert [(found["before"]["O"], found["after"]["O"]) for found in frozen["revised"]] == [(7, 2)]
     assert [found["line_id"] for found in frozen["reasons"]] == [lines[1]]

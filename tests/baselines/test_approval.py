@@ -3,7 +3,7 @@
 import pytest
 
 from apps.baselines.models import Decision
-from apps.baselines.selectors import frozen_content, in_force
+from apps.baselines.selectors import frozen_snapshot, in_force
 from apps.baselines.services import freeze
 from apps.computation.services import update_ranking_settings
 from apps.exports.provenance import facts
@@ -45,7 +45,7 @@ def test_a_program_can_approve_and_the_decision_names_its_token(team, baseline, 
     remarks = f"Made with the API token “test”. {words} accepted: unrated line 4."
     assert Event.objects.get(kind="baseline.approved").after["remarks"] == remarks
     assert remarks in team.browser("expert").get(f"/projects/{team.id}/baselines/{baseline.pk}/").text
-    assert dict(facts(frozen_content(in_force(team.manager))))["Approval"].endswith(remarks)
+    assert dict(facts(frozen_snapshot(in_force(team.manager))))["Approval"].endswith(remarks)
 
 
 def test_a_program_can_ask_to_be_refused(team, baseline):

@@ -95,7 +95,7 @@ def test_the_download_is_what_was_hashed_and_keeps_raters_anonymous(team, baseli
     assert hashlib.sha256(team.api("facilitator").get(route).content).hexdigest() == baseline.content_hash
     update_project(actor=team.facilitator, anonymous=False)
     assert team.api("manager").get(route).status_code == 403
-    assert selectors.content_for(team.manager, baseline.pk).ratings == {}
+    assert selectors.snapshot_for(team.manager, baseline.pk).ratings == {}
     later = freeze(actor=team.facilitator, name="Named")
     assert team.api("manager").get(f"baselines/{later.pk}/content/").status_code == 200
 

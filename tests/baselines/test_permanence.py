@@ -44,7 +44,7 @@ def as_read(team, baseline):
     return [
         [(answer.content, answer.get("ETag")) for answer in answers],
         [re.search(r"<table.*</table>", page, re.S)[0] for page in shown],
-        storage.encode(selectors.content_for(team.facilitator, baseline.pk)),
+        storage.encode(selectors.snapshot_for(team.facilitator, baseline.pk)),
     ]
 
 

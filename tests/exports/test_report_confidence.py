@@ -6,7 +6,7 @@ from apps.baselines import storage
 from apps.baselines.services import freeze
 from apps.computation.engines import owga_dematel
 from apps.exports.files import REPORT
-from apps.exports.report import firmness
+from apps.exports.report import confidence
 from apps.snapshots.capture import capture
 from tests.computation.analysis.panels import EXPERTS, settle, split_panel
 from tests.exports.fetching import fetch, pdf_text
@@ -19,7 +19,7 @@ def report_of_a_baseline(team):
 @pytest.mark.analyses
 def test_a_baseline_has_the_figures_of_the_page(team):
     split_panel(team)
-    drawn = capture(team.id, analyses=True).results.firmness.resampled
+    drawn = capture(team.id, analyses=True).results.confidence.resampled
     rows = team.api("manager").get("confidence/").json()["results"]
     shown = [(row["chance"], row["rank_low"], row["rank_high"]) for row in rows]
     assert shown == list(zip(drawn.chance, drawn.low, drawn.high, strict=True))
@@ -29,14 +29,14 @@ def test_a_baseline_has_the_figures_of_the_page(team):
 
 
 def test_an_older_baseline_says_that_it_resampled_the_experts():
-    content = storage.decode((Path(__file__).parents[1] / "baselines" / "format-1.json").read_bytes())
-    ranking = content.results.ranking()
-    section = str(firmness.section(content, ranking))
+    snapshot = storage.decode((Path(__file__).parents[1] / "baselines" / "format-1.json").read_bytes())
+    ranking = snapshot.results.ranking()
+    section = str(confidence.section(snapshot, ranking))
     assert "picked 3 experts from the panel at random" in section
     assert "too narrow" in section
     assert "63%" in section
     assert "A draw moves" not in section
-    assert "overstates how firm" in " ".join(firmness.findings(content, ranking))
+    assert "overstates how firm" in " ".join(confidence.findings(snapshot, ranking))
 
 
 def test_the_report_names_lines_with_one_rater_and_says_why_it_has_no_draws(team):

@@ -109,18 +109,18 @@ def build(user, plan):
 
 
 def essence(member):
-    content = capture(member.project_id, analyses=False)
-    actions, ranking = sheet_rows(content.actions), content.results.ranking()
+    snapshot = capture(member.project_id, analyses=False)
+    actions, ranking = sheet_rows(snapshot.actions), snapshot.results.ranking()
     return {
-        "lines": content.lines.columns,
-        "kept": {line: dict(kept) for line, kept in content.lines.extra.items()},
-        "factors": content.factors,
-        "settings": content.settings,
-        "seats": [(seat.name, seat.weight) for seat in content.seats],
-        "ratings": [(list(said.cells()), said.ranges, said.comments) for said in content.ratings.values()],
-        "agreed": set(content.agreed),
-        "links": content.links,
-        "actions": [actions.get(pk) for pk in content.lines.ids.tolist()],
+        "lines": snapshot.lines.columns,
+        "kept": {line: dict(kept) for line, kept in snapshot.lines.extra.items()},
+        "factors": snapshot.factors,
+        "settings": snapshot.settings,
+        "seats": [(seat.name, seat.weight) for seat in snapshot.seats],
+        "ratings": [(list(said.cells()), said.ranges, said.comments) for said in snapshot.ratings.values()],
+        "agreed": set(snapshot.agreed),
+        "links": snapshot.links,
+        "actions": [actions.get(pk) for pk in snapshot.lines.ids.tolist()],
         "ranking": (ranking.ranks.tolist(), np.nan_to_num(ranking.scores).round(9).tolist()),
     }
 

@@ -125,9 +125,11 @@ def test_a_number_that_changes_in_its_seventh_digit_is_caught(release, site, mon
     decode = storage.decode
 
     def skewed(document):
-        content = decode(document)
-        methods = {name: replace(held, scores=held.scores * 1.000001) for name, held in content.results.methods.items()}
-        return replace(content, results=replace(content.results, methods=methods))
+        snapshot = decode(document)
+        methods = {
+            name: replace(held, scores=held.scores * 1.000001) for name, held in snapshot.results.methods.items()
+        }
+        return replace(snapshot, results=replace(snapshot.results, methods=methods))
 
     monkeypatch.setattr(storage, "decode", skewed)
     assert places_at_fault(release, site, "manager GET /api/v1/projects/1/ranking/?baseline=1") == {"score"}

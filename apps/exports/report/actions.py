@@ -17,9 +17,9 @@ from apps.snapshots.snapshot import Snapshot
 Record = dict[str, Any]
 
 
-def is_overdue(content: Snapshot, action: Record) -> bool:
-    """On the day of the content, so that a baseline's report stays the same."""
-    today = timezone.localdate(content.captured_at).isoformat()
+def is_overdue(snapshot: Snapshot, action: Record) -> bool:
+    """On the day of the snapshot, so that a baseline's report stays the same."""
+    today = timezone.localdate(snapshot.captured_at).isoformat()
     return action["status"] in PENDING and bool(action["due"]) and action["due"] < today
 
 
@@ -32,12 +32,12 @@ def _more(records: list[Record]) -> list[Block]:
     return [blocks.paragraph(f"And {more:,} more, which the workbook has.")] if more > 0 else []
 
 
-def section(content: Snapshot) -> list[Block]:
-    refs = dict(zip(content.lines.ids.tolist(), content.lines.columns["ref"], strict=True))
-    return [blocks.heading("Actions"), *_actions(content, refs), *_effects(content, refs), *_reasons(content, refs)]
+def section(snapshot: Snapshot) -> list[Block]:
+    refs = dict(zip(snapshot.lines.ids.tolist(), snapshot.lines.columns["ref"], strict=True))
+    return [blocks.heading("Actions"), *_actions(snapshot, refs), *_effects(snapshot, refs), *_reasons(snapshot, refs)]
 
 
-def _actions(content: Snapshot, refs: dict[int, str]) -> list[Block]:
+def _actions(snapshot: Snapshot, refs: dict[int, str]) -> list[Block]:
     def urgency(action: Record) -> tuple[bool, bool, str]:
         return action["status"] not in PENDING, action["status"] == Status.CANCELLED, action["due"] or "9999"
 
@@ -56,32 +56,32 @@ def _actions(content: Snapshot, refs: dict[int, str]) -> list[Block]:
             action["owner"] or "–",
             _day(action["due"]) or blocks.clip(action["texts"]["due"], 20) or "–",
             cell("Overdue", tone="danger")
-            if is_overdue(content, action)
+            if is_overdue(snapshot, action)
             else cell(blocks.clip(status, 20), _day(action["completed"])),
         ]
 
-    if not (actions := sorted(content.actions["actions"], key=urgency)):
+    if not (actions := sorted(snapshot.actions["actions"], key=urgency)):
         return [blocks.paragraph("No action is recorded.")]
     columns = [("No.", "number"), ("Action", "wide"), ("Lines", "ref"), ("Responsible", "text")]
     table = blocks.table([*columns, ("Due", "mark"), ("Status", "mark")], map(row, actions[:MOST_ROWS]))
     return [table, *_more(actions)]
 
 
-def _effects(content: Snapshot, refs: dict[int, str]) -> list[Block]:
-    if not (revised := [found for found in content.actions["revised"] if found["line_id"] in refs]):
+def _effects(snapshot: Snapshot, refs: dict[int, str]) -> list[Block]:
+    if not (revised := [found for found in snapshot.actions["revised"] if found["line_id"] in refs]):
         return []
-    numbers = {action["id"]: str(action["number"]) for action in content.actions["actions"]}
+    numbers = {action["id"]: str(action["number"]) for action in snapshot.actions["actions"]}
     line_at = {pk: line for line, pk in enumerate(refs)}
 
     def in_order(values: dict[str, float | None]) -> str:
-        return values_text({factor.key: values.get(factor.key) for factor in content.factors}) or "Unrated"
+        return values_text({factor.key: values.get(factor.key) for factor in snapshot.factors}) or "Unrated"
 
     def row(found: Record) -> list[Cell | str]:
         line, by_panel = line_at[found["line_id"]], found["source"] == "panel"
-        before = found["before"] or results_of(content).ranking("rpn").figures(line)["pooled"]
+        before = found["before"] or results_of(snapshot).ranking("rpn").figures(line)["pooled"]
         return [
             refs[found["line_id"]],
-            blocks.line_cell(content, line),
+            blocks.line_cell(snapshot, line),
             numbers.get(found["action_id"], "–"),
             in_order(before),
             cell(in_order(found["after"]), "Rated by the panel" if by_panel else "Imported, not ranked on"),
@@ -92,8 +92,8 @@ def _effects(content: Snapshot, refs: dict[int, str]) -> list[Block]:
     return [blocks.heading("Ratings before and after", 2), table, *_more(revised)]
 
 
-def _reasons(content: Snapshot, refs: dict[int, str]) -> list[Block]:
-    if not (reasons := [found for found in content.actions["reasons"] if found["line_id"] in refs]):
+def _reasons(snapshot: Snapshot, refs: dict[int, str]) -> list[Block]:
+    if not (reasons := [found for found in snapshot.actions["reasons"] if found["line_id"] in refs]):
         return []
 
     def row(found: Record) -> list[Cell | str]:

@@ -65,14 +65,14 @@ def table(columns: Sequence[tuple[str, str]], rows: Iterable[Sequence[Cell | str
     }
 
 
-def line_cell(content: Snapshot, line: int) -> Cell:
-    texts = content.lines.texts(line)
+def line_cell(snapshot: Snapshot, line: int) -> Cell:
+    texts = snapshot.lines.texts(line)
     return cell(texts["failure_mode"], " · ".join(filter(None, [clip(texts["item"], 80), texts["cause"]])))
 
 
-def the_rest(content: Snapshot, lines: Sequence[int]) -> list[Block]:
+def the_rest(snapshot: Snapshot, lines: Sequence[int]) -> list[Block]:
     """The lines past `MOST_ROWS`, which are named although there is no room to describe them."""
-    if not (refs := [content.lines.columns["ref"][line] for line in lines[MOST_ROWS:]]):
+    if not (refs := [snapshot.lines.columns["ref"][line] for line in lines[MOST_ROWS:]]):
         return []
     parts = (refs[start : start + _REFS_IN_A_PARAGRAPH] for start in range(0, len(refs), _REFS_IN_A_PARAGRAPH))
     lead = paragraph(f"And {len(refs):,} more, by reference. The workbook has them in full.")

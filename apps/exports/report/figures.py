@@ -12,10 +12,10 @@ from apps.snapshots.snapshot import Snapshot
 _WIDTH = 370
 
 
-def _names(content: Snapshot, lines: tuple[int, ...]) -> list[str]:
+def _names(snapshot: Snapshot, lines: tuple[int, ...]) -> list[str]:
     """Distinct, even where long references are cut to the same text."""
     names: list[str] = []
-    for texts in map(content.lines.texts, lines):
+    for texts in map(snapshot.lines.texts, lines):
         name = clip(f"{texts['ref']} · {texts['failure_mode']}", 44)
         names.append(f"{name} ({len(names) + 1})" if name in names else name)
     return names
@@ -25,15 +25,15 @@ def _drawn(spec: Spec) -> str:
     return to_svg({**spec, "autosize": {"type": "fit-x", "contains": "padding"}}, _WIDTH)
 
 
-def section(content: Snapshot, ranking: Ranking) -> list[Block]:
+def section(snapshot: Snapshot, ranking: Ranking) -> list[Block]:
     if not len(ranking.order):
         return []
     heat_map = charts.heat_map(ranking.rounded, ranking.pooled.bounds)
     drawn = [("Severity and occurrence", "How many lines have each pair of values.", _drawn(heat_map))]
-    firmness = results_of(content).firmness
-    if firmness and (across := firmness.across_alpha):
-        count, alpha = min(content.settings.top_k + 1, charts.MOST_PATHS), ranking.alpha
-        names, lowest = _names(content, across.lines[:count]), 0.5 if alpha >= 0.5 else 0
+    confidence = results_of(snapshot).confidence
+    if confidence and (across := confidence.across_alpha):
+        count, alpha = min(snapshot.settings.top_k + 1, charts.MOST_PATHS), ranking.alpha
+        names, lowest = _names(snapshot, across.lines[:count]), 0.5 if alpha >= 0.5 else 0
         paths = charts.rank_paths(names, across.ranks[:, :count], alpha, lowest, across.alphas)
         drawn.append(("Rank against α", f"The dotted upright is this report's α, {exact(alpha)}.", _drawn(paths)))
     return [blocks.charts(drawn)]

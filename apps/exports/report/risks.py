@@ -22,40 +22,40 @@ UNSETTLED = "Done?"
 _TONES = {"H": "danger", "M": "warning"}
 
 
-def top_lines(content: Snapshot, ranking: Ranking) -> list[int]:
+def top_lines(snapshot: Snapshot, ranking: Ranking) -> list[int]:
     """The project's top, or ten lines if that is more. A tie is never split."""
     ranks = ranking.ranks[ranking.order]
-    last = max(content.settings.top_k, ranks[:FEWEST_SHOWN].max(initial=0))
+    last = max(snapshot.settings.top_k, ranks[:FEWEST_SHOWN].max(initial=0))
     return list(ranking.order[ranks <= last].tolist())
 
 
-def notes(content: Snapshot, ranking: Ranking) -> list[str]:
+def notes(snapshot: Snapshot, ranking: Ranking) -> list[str]:
     """What the top leaves out, and what to know of a ranking of causes."""
 
     def texts(lines: Ints) -> list[dict[str, Any]]:
-        return [content.lines.texts(line) for line in lines]
+        return [snapshot.lines.texts(line) for line in lines]
 
-    left_out = LeftOut(ranking, content.settings.top_k)
+    left_out = LeftOut(ranking, snapshot.settings.top_k)
     sentences = [left_out.describe(texts(left_out.named))["sentence"]]
     if ranking.method.by_cause:
-        scales = {factor.key: factor.scale for factor in content.factors}
-        sentences += cause_notes(ranking, content.settings.operator, scales, texts).sentences
+        scales = {factor.key: factor.scale for factor in snapshot.factors}
+        sentences += cause_notes(ranking, snapshot.settings.operator, scales, texts).sentences
     return sentences
 
 
-def handling(content: Snapshot) -> dict[int, str]:
+def handling(snapshot: Snapshot) -> dict[int, str]:
     """By line id, what is being done about it."""
-    found = {reason["line_id"]: "No action" for reason in content.actions["reasons"] if not reason.get("lapsed")}
+    found = {reason["line_id"]: "No action" for reason in snapshot.actions["reasons"] if not reason.get("lapsed")}
     for statuses, word in (((Status.DONE,), "Done"), (PENDING, "Open")):
-        for action in content.actions["actions"]:
+        for action in snapshot.actions["actions"]:
             found |= dict.fromkeys(action["line_ids"] if action["status"] in statuses else (), word)
-    if content.untreated is not None:
-        found |= dict.fromkeys(found.keys() & content.untreated.tolist(), UNSETTLED)
+    if snapshot.untreated is not None:
+        found |= dict.fromkeys(found.keys() & snapshot.untreated.tolist(), UNSETTLED)
     return found
 
 
-def _ranked_table(content: Snapshot, ranking: Ranking, lines: Sequence[int]) -> list[Block]:
-    handled, keys = handling(content), [factor.key for factor in content.factors]
+def _ranked_table(snapshot: Snapshot, ranking: Ranking, lines: Sequence[int]) -> list[Block]:
+    handled, keys = handling(snapshot), [factor.key for factor in snapshot.factors]
     has_priority = ranking.pooled.one_to_ten
     # The score of these two is the RPN again, or only a key to sort by.
     has_score = ranking.method.name not in ("rpn", "action-priority")
@@ -67,7 +67,7 @@ def _ranked_table(content: Snapshot, ranking: Ranking, lines: Sequence[int]) -> 
         return blocks.bar(text, max(float(ranking.scores[line]) / highest, 0)) if drawn else text
 
     def row(line: int) -> list[Cell | str]:
-        figures, texts = ranking.figures(line), content.lines.texts(line)
+        figures, texts = ranking.figures(line), snapshot.lines.texts(line)
         values = ["–" if value is None else number(value) for value in figures["pooled"].values()]
         priority = figures["action_priority"] or "–"
         score = "–" if figures["score"] is None else fixed(figures["score"], places)
@@ -75,7 +75,7 @@ def _ranked_table(content: Snapshot, ranking: Ranking, lines: Sequence[int]) -> 
         return [
             cell(f"{figures['rank']:,}" if figures["rank"] else "–", tone="strong"),
             texts["ref"],
-            blocks.line_cell(content, line),
+            blocks.line_cell(snapshot, line),
             cell(
                 values[0] + ("?" if ranking.severity_disputed[line] else ""), tone="danger" if figures["severe"] else ""
             ),
@@ -95,11 +95,11 @@ def _ranked_table(content: Snapshot, ranking: Ranking, lines: Sequence[int]) -> 
         *([("AP", "mark")] if has_priority else []),
         ("Action", "mark"),
     ]
-    return [blocks.table(columns, map(row, lines[:MOST_ROWS])), *blocks.the_rest(content, lines)]
+    return [blocks.table(columns, map(row, lines[:MOST_ROWS])), *blocks.the_rest(snapshot, lines)]
 
 
-def top_risks(content: Snapshot, ranking: Ranking) -> list[Block]:
-    if not (lines := top_lines(content, ranking)):
+def top_risks(snapshot: Snapshot, ranking: Ranking) -> list[Block]:
+    if not (lines := top_lines(snapshot, ranking)):
         return [blocks.heading("Top risks"), blocks.paragraph("No line is rated in full, so there is no ranking yet.")]
     key = "S, O and D are the panel's severity, occurrence and detection. A severe S is boxed. RPN "
     key += "and Action Priority (AP: high, medium, low) come" if ranking.pooled.one_to_ten else "comes"
@@ -107,10 +107,10 @@ def top_risks(content: Snapshot, ranking: Ranking) -> list[Block]:
     if ranking.severity_disputed[lines].any():
         key += " A question mark says that an expert rates S as severe, although the panel's value is lower."
     key += " This method ranks causes: a line has its cause's rank." if ranking.method.by_cause else ""
-    return [blocks.heading("Top risks"), *_ranked_table(content, ranking, lines), blocks.paragraph(key, quiet=True)]
+    return [blocks.heading("Top risks"), *_ranked_table(snapshot, ranking, lines), blocks.paragraph(key, quiet=True)]
 
 
-def severe_lines(content: Snapshot, ranking: Ranking) -> list[Block]:
+def severe_lines(snapshot: Snapshot, ranking: Ranking) -> list[Block]:
     lines = [line for line in (*ranking.order.tolist(), *ranking.unrated.tolist()) if ranking.severe[line]]
     rule = f"a severity that rounds to {ranking.severe_from} or more"
     if not lines:
@@ -121,30 +121,30 @@ def severe_lines(content: Snapshot, ranking: Ranking) -> list[Block]:
             f" On {counted(disputed, 'line')} an expert gave that severity while the panel's value is lower, and the "
             "team has not agreed a value since. A question mark follows such an S."
         )
-    return [blocks.heading("Severe lines"), blocks.paragraph(lead), *_ranked_table(content, ranking, lines)]
+    return [blocks.heading("Severe lines"), blocks.paragraph(lead), *_ranked_table(snapshot, ranking, lines)]
 
 
 def high_priority(ranking: Ranking) -> Bools:
     return np.asarray(ranking.priorities == PRIORITIES.index("H"))
 
 
-def other_high_priorities(content: Snapshot, ranking: Ranking) -> list[Block]:
+def other_high_priorities(snapshot: Snapshot, ranking: Ranking) -> list[Block]:
     """Those that neither list above has."""
     left = high_priority(ranking) & ~ranking.severe
-    left[top_lines(content, ranking)] = False
+    left[top_lines(snapshot, ranking)] = False
     if not (lines := [line for line in (*ranking.order.tolist(), *ranking.unrated.tolist()) if left[line]]):
         return []
-    return [blocks.heading("Other lines of high priority"), *_ranked_table(content, ranking, lines)]
+    return [blocks.heading("Other lines of high priority"), *_ranked_table(snapshot, ranking, lines)]
 
 
-def unrated_lines(content: Snapshot, ranking: Ranking) -> list[Block]:
+def unrated_lines(snapshot: Snapshot, ranking: Ranking) -> list[Block]:
     if not (lines := ranking.unrated.tolist()):
         return []
     rows = (
         [
-            content.lines.columns["ref"][line],
-            blocks.line_cell(content, line),
-            ", ".join(factor.name for factor in content.factors if factor.key in ranking.figures(line)["missing"]),
+            snapshot.lines.columns["ref"][line],
+            blocks.line_cell(snapshot, line),
+            ", ".join(factor.name for factor in snapshot.factors if factor.key in ranking.figures(line)["missing"]),
         ]
         for line in lines[:MOST_ROWS]
     )
@@ -152,5 +152,5 @@ def unrated_lines(content: Snapshot, ranking: Ranking) -> list[Block]:
         blocks.heading("Unrated lines"),
         blocks.paragraph(f"{counted(len(lines), 'line')} with a rating missing. Their risk is unknown, not low."),
         blocks.table([("Ref", "ref"), blocks.LINE_COLUMN, ("Not rated", "text")], rows),
-        *blocks.the_rest(content, lines),
+        *blocks.the_rest(snapshot, lines),
     ]

@@ -57,12 +57,12 @@ def _families(text: str) -> list[str]:
     return [*(family for family in wanted if family in installed), "Libertinus Serif"]
 
 
-def write_report(file: IO[bytes], content: Snapshot) -> str:
+def write_report(file: IO[bytes], snapshot: Snapshot) -> str:
     """Writes PDF/A where it can. Returns a warning, which the report bears as well, or ""."""
-    source, data = files(__package__).joinpath("report.typ").read_bytes(), document(content)
+    source, data = files(__package__).joinpath("report.typ").read_bytes(), document(snapshot)
     data["fonts"] = _families(json.dumps(data, ensure_ascii=False))
-    # The content's own time, so that a baseline gives the same file each time.
-    made = int(content.captured_at.timestamp())
+    # The snapshot's own time, so that a baseline gives the same file each time.
+    made = int(snapshot.captured_at.timestamp())
     try:
         file.write(_compile(source, data, archival=True, timestamp=made))
     except typst.TypstError as error:

@@ -3,7 +3,7 @@ import pytest
 
 from apps.actions.services.actions import add_action, update_action
 from apps.actions.services.importing import ActionRow, import_actions
-from apps.baselines.selectors import content_for
+from apps.baselines.selectors import snapshot_for
 from apps.computation.engines.registry import METHODS
 from apps.computation.results import stored_result
 from apps.computation.services import update_ranking_settings
@@ -12,9 +12,9 @@ from apps.projects.services.factors import add_factor, update_factor, use_builti
 from apps.snapshots.capture import capture
 
 
-def test_an_empty_project_has_a_content(team):
-    content = capture(team.id)
-    assert (len(content.lines), content.results.firmness, len(content.results.ranking().order)) == (0, None, 0)
+def test_an_empty_project_has_a_snapshot(team):
+    snapshot = capture(team.id)
+    assert (len(snapshot.lines), snapshot.results.confidence, len(snapshot.results.ranking().order)) == (0, None, 0)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -22,7 +22,7 @@ def test_the_figures_are_those_of_the_ranking(team, lines, method):
     update_ranking_settings(actor=team.facilitator, method=method, top_k=1)
     results, live = capture(team.id).results, stored_result(team.id).ranking()
     assert [results.ranking().figures(line) for line in range(4)] == [live.figures(line) for line in range(4)]
-    assert results.firmness.experts == 3
+    assert results.confidence.experts == 3
 
 
 def test_ranges_comments_and_skips_are_kept(team, lines):
@@ -41,16 +41,16 @@ def test_ratings_after_an_action_have_their_figures(team, lines):
 
 
 def test_a_blind_expert_gets_their_own_ratings_and_no_results(team, lines):
-    content = content_for(team.expert)
-    assert (list(content.ratings), content.results) == ([0], None)
-    assert np.array_equal(content.ratings[0].values[0], [9, 3, 4])
+    snapshot = snapshot_for(team.expert)
+    assert (list(snapshot.ratings), snapshot.results) == ([0], None)
+    assert np.array_equal(snapshot.ratings[0].values[0], [9, 3, 4])
 
 
 def test_under_anonymity_a_manager_gets_results_and_no_seat_s_ratings(team, lines):
     update_ranking_settings(actor=team.facilitator, top_k=1)
-    assert [found.seat for found in content_for(team.facilitator).results.firmness.decisive] == [1, 2]
-    content = content_for(team.manager)
-    assert (content.ratings, [found.seat for found in content.results.firmness.decisive]) == ({}, [None, None])
+    assert [found.seat for found in snapshot_for(team.facilitator).results.confidence.decisive] == [1, 2]
+    snapshot = snapshot_for(team.manager)
+    assert (snapshot.ratings, [found.seat for found in snapshot.results.confidence.decisive]) == ({}, [None, None])
 
 
 def test_revised_ratings_have_the_figures_that_the_page_gives_them(team):
