@@ -4,13 +4,15 @@ from django.utils import timezone
 
 from apps.core import limits
 from apps.history.models import Permanent
+from apps.history.phrases import Phrase, phrase
 from apps.projects.models import Project
 
 
-def name_lines(refs: list[str], most: int = 10) -> str:
+def name_lines(refs: list[str], most: int = 10) -> Phrase:
     """As in "line 4", or "lines 4, 7, … and 12 more"."""
-    more = f" and {len(refs) - most:,} more" if len(refs) > most else ""
-    return f"line{'s' * (len(refs) > 1)} {', '.join(refs[:most])}{more}"
+    if len(refs) > most:
+        return phrase("lines.many", names=refs[:most], count=f"{len(refs) - most:,}")
+    return phrase("lines.several" if len(refs) > 1 else "lines.one", names=refs)
 
 
 class Status(models.TextChoices):
@@ -83,10 +85,15 @@ class Decision(Permanent):
         return self.status
 
     @property
+    def remarks_phrase(self) -> Phrase | None:
+        """What a reader of the decision should know of how it was made, if anything."""
+        token = phrase("decision.token", name=self.token_name) if self.token_name else None
+        if not (self.unrated and self.status == Status.APPROVED):
+            return token
+        key = "decision.accepted" if self.unrated_accepted else "decision.not_accepted"
+        unrated = phrase(key, lines=name_lines(self.unrated))
+        return phrase("decision.both", token=token, unrated=unrated) if token else unrated
+
+    @property
     def remarks(self) -> str:
-        """What a reader of the decision should know of how it was made, or ""."""
-        said = [f"Made with the API token “{self.token_name}”."] if self.token_name else []
-        if self.unrated and self.status == Status.APPROVED:
-            accepted = "Expressly accepted" if self.unrated_accepted else "Not expressly accepted"
-            said.append(f"{accepted}: unrated {name_lines(self.unrated)}.")
-        return " ".join(said)
+        return str(self.remarks_phrase or "")

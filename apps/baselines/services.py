@@ -10,6 +10,7 @@ from apps.baselines.models import Baseline, Decision, Document, Status, name_lin
 from apps.baselines.selectors import find_baseline, is_intact, unrated_refs
 from apps.core import limits
 from apps.core.errors import clean_text, invalid
+from apps.history.phrases import phrase
 from apps.history.services import Change, record
 from apps.projects.access import require_facilitator, require_role
 from apps.projects.changes import changing, check_version
@@ -39,7 +40,8 @@ def _summary(content: Snapshot) -> dict[str, Any]:
 
 def _record(actor: Member, baseline: Baseline, verb: str, reason: str, **more: Any) -> None:
     after = {name: getattr(baseline, name) for name in ("name", "revision", "content_hash")} | more
-    record(actor, Change(f"baseline.{verb}", baseline.pk, str(baseline), after=after, reason=reason, topic=Topic.FMEA))
+    label = phrase("baseline", number=baseline.number)
+    record(actor, Change(f"baseline.{verb}", baseline.pk, label, after=after, reason=reason, topic=Topic.FMEA))
 
 
 def freeze(*, actor: Member, name: str, note: str = "") -> Baseline:
@@ -113,5 +115,6 @@ def decide(
             unrated_accepted=bool(approved and unrated and accept_unrated),
             token_name=token_name,
         )
-        _record(actor, baseline, status, comment, **({"remarks": decision.remarks} if decision.remarks else {}))
+        remarks = decision.remarks_phrase
+        _record(actor, baseline, status, comment, **({"remarks": remarks} if remarks else {}))
     return baseline

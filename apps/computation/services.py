@@ -6,6 +6,7 @@ from apps.computation.engines.registry import METHODS
 from apps.computation.loading import load
 from apps.computation.models import RankingSettings
 from apps.core.errors import invalid
+from apps.history.phrases import phrase
 from apps.projects.access import require_facilitator
 from apps.projects.changes import apply_edit, changing
 from apps.projects.models import Member
@@ -27,7 +28,7 @@ def update_ranking_settings(*, actor: Member, version: int | None = None, **valu
     with changing(actor):
         settings = RankingSettings.objects.get(project=actor.project)
         new_method = values.get("method", settings.method) != settings.method
-        apply_edit(actor, settings, values, kind="settings.changed", label=str(settings), version=version)
+        apply_edit(actor, settings, values, kind="settings.changed", label=phrase("ranking_settings"), version=version)
         if new_method:
             try:
                 rank_lines(load(actor.project_id).pooled, METHODS[settings.method], settings.alpha, settings.options)

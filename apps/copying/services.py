@@ -16,6 +16,7 @@ from apps.baselines.selectors import content_for
 from apps.computation.engines.arrays import Bools
 from apps.computation.models import RankingSettings
 from apps.core.database import bulk_insert
+from apps.history.phrases import phrase
 from apps.history.services import Change, record
 from apps.projects.access import require_sight
 from apps.projects.changes import changing
@@ -112,7 +113,7 @@ def _copy_ratings(
         )
         for a in agreed
     )
-    return {"ratings": "Each seat's" if by_seat else "The pooled values", "agreed_values": len(agreed)}
+    return {"ratings": phrase("copied.by_seat" if by_seat else "copied.pooled"), "agreed_values": len(agreed)}
 
 
 def copy_project(*, source: Member, name: str, description: str | None = None, ratings: bool = False) -> Member:
@@ -136,7 +137,9 @@ def copy_project(*, source: Member, name: str, description: str | None = None, r
             RankingSettings.objects.filter(project=actor.project).update(**asdict(content.settings))
             factors, lines = _copy_factors(actor, content), _copy_worksheet(actor, content)
             facts = {"earlier_project": earlier.name, "revision": earlier.revision, "lines": len(lines)}
-            facts |= _copy_ratings(actor, source, content, lines, factors) if ratings else {"ratings": "None"}
-            record(actor, Change("project.copied", actor.project_id, "Project", after=facts))
+            facts |= (
+                _copy_ratings(actor, source, content, lines, factors) if ratings else {"ratings": phrase("copied.none")}
+            )
+            record(actor, Change("project.copied", actor.project_id, phrase("project"), after=facts))
     actor.project.refresh_from_db()
     return actor

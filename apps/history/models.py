@@ -1,8 +1,10 @@
-from typing import Any, NoReturn
+from typing import Any, Literal, NoReturn
 
 from django.conf import settings
 from django.db import models
 from django.utils import timezone
+
+from apps.history.phrases import Phrase, worded
 
 
 def _refuse(*arguments: Any, **options: Any) -> NoReturn:
@@ -30,26 +32,32 @@ class Permanent(models.Model):
 
 
 class Event(Permanent):
-    """One change, written in the transaction that made it."""
+    """One change, written in the transaction that made it.
 
-    # Plain numbers, since every other app stands above this one.
+    Show it through `worded_label`, `worded_reason` and `values`, since the columns hold only what is not in `phrases`.
+    """
+
+    # Ids are plain numbers and not foreign keys, because this app may not import the apps that own those rows.
     project_id = models.BigIntegerField()
     actor = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", db_index=False)
     at = models.DateTimeField(default=timezone.now)
-    # The thing and what became of it: "line.changed".
+    # The type of thing and what happened to it, such as "line.changed".
     kind = models.CharField(max_length=50)
     target_id = models.BigIntegerField(null=True)
-    # What the thing was called at the time: "Line 12".
+    # What the thing was called at the time, such as a file's name. Events of the first release have "Line 12" here.
     label = models.TextField()
     line_id = models.BigIntegerField(null=True)
     before = models.JSONField(null=True)
     after = models.JSONField(null=True)
     reason = models.TextField(blank=True)
-    # Set where the event tells of ratings, or of results made from them, which a blind round of that topic hides.
+    # The texts that Riskpanel wrote, as keys and values: {"label": phrase, "reason": phrase, "before": {field: phrase},
+    # "after": {field: phrase}}, each part optional. A phrase leaves its own column empty, or its field null.
+    phrases = models.JSONField(null=True)
+    # Set if the event reveals ratings, or results made from them. A blind round of that topic hides the event.
     topic = models.CharField(max_length=20, blank=True)
-    # Set where it tells of one seat's ratings.
+    # Set if the event is about one seat's ratings.
     seat_id = models.BigIntegerField(null=True)
-    # The order for readers who may not know raters: see `ordering`.
+    # The anonymous order, for readers who may not know the raters: see `ordering`.
     veiled_order = models.BigIntegerField(default=0)
 
     class Meta:
@@ -57,11 +65,26 @@ class Event(Permanent):
             models.Index(fields=["project_id", "-id"], name="event_by_project"),
             models.Index(fields=["line_id"], name="event_by_line"),
             models.Index(fields=["project_id", "veiled_order", "id"], name="event_veiled"),
-            # Nearly all events are ratings. This finds the others without passing them.
+            # Nearly all events are ratings. This index finds the other events without scanning those.
             models.Index(
                 fields=["project_id", "veiled_order", "id"], condition=models.Q(seat_id=None), name="event_unseated"
             ),
         ]
 
     def __str__(self) -> str:
-        return f"{self.label}: {self.kind}"
+        return f"{self.worded_label}: {self.kind}"
+
+    @property
+    def worded_label(self) -> str:
+        return worded(self.label, (self.phrases or {}).get("label"))
+
+    @property
+    def worded_reason(self) -> str:
+        return worded(self.reason, (self.phrases or {}).get("reason"))
+
+    def values(self, side: Literal["before", "after"]) -> dict[str, Any] | None:
+        """`before` or `after` as it was given to `record`, with each `Phrase` back in its field."""
+        plain: dict[str, Any] | None = getattr(self, side)
+        if plain and self.phrases and side in self.phrases:
+            return plain | {name: Phrase.from_json(stored) for name, stored in self.phrases[side].items()}
+        return plain

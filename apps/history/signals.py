@@ -1,4 +1,4 @@
 from django.dispatch import Signal
 
-# With `event`, inside the transaction that wrote it. Events written in bulk, of lines and ratings, send none.
+# Sent with `event`, inside the transaction that wrote it. `record_many`, which writes lines and ratings, sends none.
 recorded = Signal()

@@ -8,6 +8,7 @@ from django.db import transaction
 from apps.actions.services.importing import ActionRow, import_actions
 from apps.core import limits
 from apps.history import file_names
+from apps.history.phrases import phrase
 from apps.history.services import Change, record
 from apps.imports.importing import lines, links, seats, setup
 from apps.imports.importing.digest import digest_of_changes, last_event_id
@@ -110,15 +111,15 @@ def _save(actor: Member, reading: Reading, name: str, options: Options, report: 
         return
     saver = RatingSaver(actor, reading, line_ids, keys, report)
     # Every member can read a round's reason and list its ratings, and a file is often named for its rater.
-    reason = "Imported from a rating sheet" if reading.is_rating_sheet else file_names.NAMELESS_REASON
+    reason = phrase("imported_from_rating_sheet") if reading.is_rating_sheet else file_names.NAMELESS_REASON
     saver.save(panel, reason, lambda share: progress("Saving ratings", 0.6 + 0.3 * share))
     if reading.is_rating_sheet:
         if not any(line_ids):
             reading.refuse("The sheet holds no ratings yet.")
         # Whose sheet came in is as private as their ratings.
         for seat in panel.values():
-            after = {"ratings": report.ratings}
-            record(actor, Change("file.imported", None, "Rating sheet", after=after, topic=Topic.FMEA, seat_id=seat.pk))
+            label, after = phrase("rating_sheet"), {"ratings": report.ratings}
+            record(actor, Change("file.imported", None, label, after=after, topic=Topic.FMEA, seat_id=seat.pk))
         return
     seats.warn_of_others(actor, panel, line_ids, report)
     progress("Saving actions", 0.9)

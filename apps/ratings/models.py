@@ -2,6 +2,7 @@ from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
+from apps.history.phrases import Phrase, phrase, worded
 from apps.projects.models import Factor, Project, Seat, Topic
 
 
@@ -18,6 +19,8 @@ class Round(models.Model):
     # agreed value. Otherwise each seat's new rating replaces only its own, and experts see the earlier spread.
     fresh = models.BooleanField(default=False)
     reason = models.TextField(blank=True)
+    # Set if Riskpanel wrote the reason. `reason` then holds its English text, which baselines and exports keep.
+    reason_phrase = models.JSONField(null=True)
     opened_at = models.DateTimeField(default=timezone.now)
     closed_at = models.DateTimeField(null=True)
     version = models.PositiveIntegerField(default=1)
@@ -27,7 +30,15 @@ class Round(models.Model):
         constraints = [models.UniqueConstraint(fields=["project", "topic", "number"], name="one_round_per_number")]
 
     def __str__(self) -> str:
-        return f"Round {self.number}" if self.topic == Topic.FMEA else f"{self.get_topic_display()} round {self.number}"
+        return str(self.label)
+
+    @property
+    def label(self) -> Phrase:
+        return phrase("round" if self.topic == Topic.FMEA else f"{self.topic}_round", number=self.number)
+
+    @property
+    def worded_reason(self) -> str:
+        return worded(self.reason, self.reason_phrase)
 
     @property
     def is_open(self) -> bool:
@@ -72,6 +83,8 @@ class AgreedValue(models.Model):
     subject_id = models.BigIntegerField()
     value = models.FloatField()
     reason = models.TextField()
+    # Set if Riskpanel wrote the reason. `reason` then holds its English text, which baselines and exports keep.
+    reason_phrase = models.JSONField(null=True)
     round = models.ForeignKey(Round, models.CASCADE, related_name="agreed_values")
     recorded_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     recorded_at = models.DateTimeField(default=timezone.now)
@@ -88,3 +101,7 @@ class AgreedValue(models.Model):
 
     def __str__(self) -> str:
         return f"Agreed value {self.pk}"
+
+    @property
+    def worded_reason(self) -> str:
+        return worded(self.reason, self.reason_phrase)

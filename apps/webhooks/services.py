@@ -10,6 +10,7 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
 from apps.core.errors import invalid
+from apps.history.phrases import Phrase, phrase
 from apps.history.services import Change, differences, record
 from apps.projects.access import require_facilitator
 from apps.projects.changes import changing, check_version
@@ -30,6 +31,10 @@ def _clean_events(events: Sequence[str]) -> list[str]:
     if not events or set(events) - set(EventType.values):
         raise invalid("events", f"Choose one or more of {', '.join(EventType.values)}.")
     return [event for event in EventType.values if event in events]
+
+
+def _label(webhook: Webhook) -> Phrase:
+    return phrase("webhook", number=webhook.pk)
 
 
 def _for_history(webhook: Webhook) -> dict[str, Any]:
@@ -56,7 +61,7 @@ def add_webhook(
         webhook = Webhook.objects.create(
             project=actor.project, url=url, events=events, active=active, secret=_new_secret()
         )
-        record(actor, Change("webhook.added", webhook.pk, str(webhook), after=_for_history(webhook)))
+        record(actor, Change("webhook.added", webhook.pk, _label(webhook), after=_for_history(webhook)))
     return webhook
 
 
@@ -83,8 +88,8 @@ def update_webhook(
             return
         webhook.version += 1
         webhook.save(update_fields=["url", "events", "active", "version"])
-        reason = "" if webhook.url == old_url else "New address"
-        record(actor, Change("webhook.changed", webhook.pk, str(webhook), before, after, reason))
+        reason = "" if webhook.url == old_url else phrase("new_address")
+        record(actor, Change("webhook.changed", webhook.pk, _label(webhook), before, after, reason))
         outbox.wake_sender()
 
 
@@ -93,13 +98,13 @@ def renew_secret(*, actor: Member, webhook_id: int, version: int | None = None) 
         webhook.old_secret, webhook.old_secret_until = webhook.secret, timezone.now() + OLD_SECRET_LASTS
         webhook.secret, webhook.version = _new_secret(), webhook.version + 1
         webhook.save(update_fields=["secret", "old_secret", "old_secret_until", "version"])
-        record(actor, Change("webhook.changed", webhook.pk, str(webhook), reason="New secret"))
+        record(actor, Change("webhook.changed", webhook.pk, _label(webhook), reason=phrase("new_secret")))
     return webhook.secret
 
 
 def delete_webhook(*, actor: Member, webhook_id: int, version: int | None = None) -> None:
     with _changing(actor, webhook_id, version) as webhook:
-        record(actor, Change("webhook.removed", webhook.pk, str(webhook), before=_for_history(webhook)))
+        record(actor, Change("webhook.removed", webhook.pk, _label(webhook), before=_for_history(webhook)))
         webhook.delete()
 
 

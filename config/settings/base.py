@@ -1,3 +1,4 @@
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import django_stubs_ext
@@ -81,7 +82,11 @@ STATICFILES_FINDERS = [
 ]
 
 LANGUAGE_CODE = "en-gb"
-USE_I18N = False
+# The whole site speaks `LANGUAGE_CODE`: no middleware chooses a language for each request.
+LANGUAGES = [("en-gb", "English")]
+USE_I18N = True
+# Inside the package, so that an installed copy has the catalogues.
+LOCALE_PATHS = [Path(__file__).parent.parent / "locale"]
 TIME_ZONE = variables.text("RISKPANEL_TIME_ZONE", "UTC")
 try:
     ZoneInfo(TIME_ZONE)

@@ -43,7 +43,7 @@ def test_a_program_can_approve_and_the_decision_names_its_token(team, baseline, 
     answer = team.api("manager").post(f"baselines/{baseline.pk}/decision/", {"status": "approved", **sent}).json()
     assert answer["decision"].items() >= {"unrated": ["4"], "unrated_accepted": bool(sent), "token": "test"}.items()
     remarks = f"Made with the API token “test”. {words} accepted: unrated line 4."
-    assert Event.objects.get(kind="baseline.approved").after["remarks"] == remarks
+    assert str(Event.objects.get(kind="baseline.approved").values("after")["remarks"]) == remarks
     assert remarks in team.browser("expert").get(f"/projects/{team.id}/baselines/{baseline.pk}/").text
     assert dict(facts(frozen_content(in_force(team.manager))))["Approval"].endswith(remarks)
 

@@ -71,7 +71,7 @@ def test_a_longer_scale_keeps_the_worst_the_worst(team):
     row = ranked(team)["1"]
     assert (row["pooled"], row["severe"], row["action_priority"]) == ({"S": 10, "O": 7.75, "D": 7.75}, True, "H")
     assert (needs(team), complete(team)) == ({"1": ["action"]}, False)
-    assert "4 → 7.75, 5 → 10" in Event.objects.filter(kind="factor.changed").last().reason
+    assert "4 → 7.75, 5 → 10" in Event.objects.filter(kind="factor.changed").last().worded_reason
 
 
 def test_the_page_says_what_was_converted_and_the_way_back_is_exact(team):

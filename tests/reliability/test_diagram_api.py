@@ -60,9 +60,9 @@ def test_a_table_adds_and_updates_units_is_recorded_and_can_be_undone(team, pump
     assert api.get(route).json()["failure"] == pytest.approx(1 - 0.98 * (1 - 0.006))
 
     event = Event.objects.get(kind="diagram.changed")
-    assert event.after["structure"] == "Series (Valve, Parallel (Pump A, Pump B, Pump C))"
-    assert "failure 0.01," in event.before["unit Valve"]
-    assert "failure 0.02," in event.after["unit Valve"]
+    assert str(event.values("after")["structure"]) == "Series (Valve, Parallel (Pump A, Pump B, Pump C))"
+    assert "failure 0.01," in str(event.values("before")["unit Valve"])
+    assert "failure 0.02," in str(event.values("after")["unit Valve"])
     assert api.post(route + "undo/").json()["document"] == before
     assert api.post(route + "undo/").json() == {"diagram": ["There is nothing to undo."]}
 

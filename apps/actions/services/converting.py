@@ -12,6 +12,7 @@ from apps.actions.selectors.rule import has_priorities, rule_of
 from apps.computation.engines.arrays import round_half_up
 from apps.computation.engines.ranking import severe_from
 from apps.core.errors import invalid
+from apps.history.phrases import phrase
 from apps.history.services import Change, differences, record
 from apps.projects.conversion import Conversion
 from apps.projects.models import Factor, Member
@@ -67,5 +68,5 @@ def keep_the_rule(actor: Member, factor: Factor, scale: Scale, convert: Conversi
         rule.version += 1
         rule.save()
         before, after = differences(before, {"priority": rule.priority, "severity": rule.severity})
-        reason = f"Kept as it was meant when the scale of {factor.name} changed."
-        record(actor, Change("attention_rule.changed", rule.pk, str(rule), before, after, reason))
+        reason = phrase("rule_kept", factor=factor.name)
+        record(actor, Change("attention_rule.changed", rule.pk, phrase("attention_rule"), before, after, reason))

@@ -19,6 +19,7 @@ from apps.actions.services.reratings import note_imported_as_done
 from apps.actions.signals import assigned
 from apps.core.errors import clean_text, invalid
 from apps.core.figures import rounded
+from apps.history.phrases import phrase
 from apps.history.services import Change, record, record_many
 from apps.projects.access import require_facilitator
 from apps.projects.changes import changing
@@ -180,7 +181,7 @@ class _Importer:
                 rows[key] = RevisedRatings(
                     pk=old.pk if old else None, line_id=line, action=action, before=earlier, values=values
                 )
-                label, before = f"Line {self.lines[line][0]}", old.values if old else None
+                label, before = phrase("line", name=self.lines[line][0]), old.values if old else None
                 changes.append(
                     Change("revised_ratings.imported", line, label, before, values, "", line, Topic.FMEA.value)
                 )
@@ -223,7 +224,7 @@ class _Importer:
         if new or changed:
             record(
                 self.actor,
-                Change("action.imported", None, "Actions", after={"added": len(new), "changed": len(changed)}),
+                Change("action.imported", None, phrase("actions"), after={"added": len(new), "changed": len(changed)}),
             )
         if given := [a for a, _, owner, _ in self.met.values() if a.is_pending and a.owner_id not in (None, owner)]:
             assigned.send(Action, actor=self.actor, actions=given)

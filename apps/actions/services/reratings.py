@@ -7,6 +7,7 @@ from apps.actions.selectors.actions import actions_of, lines_under
 from apps.actions.selectors.reratings import finishings_of, lines_to_send_back, pooled_now, rounds_rated_in
 from apps.actions.selectors.rule import rule_of
 from apps.core.errors import invalid
+from apps.history.phrases import Phrase, phrase
 from apps.history.services import Change, record
 from apps.projects.access import require_facilitator
 from apps.projects.changes import changing
@@ -14,6 +15,15 @@ from apps.projects.models import Member, Project
 from apps.ratings.models import Round
 from apps.ratings.selectors import RoundMap
 from apps.ratings.services.rounds import start_round
+
+# The longest reason of a round that a finished action opens, in English.
+_REASON_CHARACTERS = 300
+
+
+def _reason(action: Action) -> Phrase:
+    room = _REASON_CHARACTERS - len(phrase("action_done", number=action.number, description="").english)
+    description = action.description if len(action.description) <= room else action.description[: room - 1] + "…"
+    return phrase("action_done", number=action.number, description=description)
 
 
 def _waiting_in(project: Project, line_ids: Sequence[int]) -> dict[int, Round]:
@@ -29,10 +39,8 @@ def send_back(actor: Member, action: Action, line_ids: Sequence[int], *, importe
     project = actor.project
     rounds = _waiting_in(project, line_ids)
     if others := [pk for pk in line_ids if pk not in rounds]:
-        reason = f"{action} is done: {action.description}"
-        reason = reason if len(reason) <= 300 else reason[:299] + "…"
         blind = rule_of(project).blind_rerating
-        opened = start_round(actor=actor, subject_ids=others, blind=blind, fresh=True, reason=reason)
+        opened = start_round(actor=actor, subject_ids=others, blind=blind, fresh=True, reason=_reason(action))
         rounds |= dict.fromkeys(others, opened)
     Rerating.objects.bulk_create(
         (
@@ -78,7 +86,8 @@ def rerate(*, actor: Member, action_id: int) -> Action:
             raise invalid("status", f"No line has the cause that {action} is on.")
         if not (line_ids := lines_to_send_back(action)):
             raise invalid("status", f"The lines of {action} are with the panel, or rated again. Open another round.")
-        record(actor, Change("action.sent_back", action.pk, str(action), line_id=action.line_id))
+        label = phrase("action", number=action.number)
+        record(actor, Change("action.sent_back", action.pk, label, line_id=action.line_id))
         last = action.reratings.last()
         send_back(actor, action, line_ids, imported=not last or last.imported)
     return action

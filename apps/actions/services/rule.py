@@ -5,6 +5,7 @@ from apps.actions.models import AttentionRule, PriorityRule
 from apps.actions.selectors.rule import SCORED_METHODS, has_priorities, rule_of
 from apps.computation.results import stored_result
 from apps.core.errors import invalid
+from apps.history.phrases import phrase
 from apps.projects.access import require_facilitator
 from apps.projects.changes import apply_edit, changing
 from apps.projects.models import Member, Project
@@ -43,5 +44,5 @@ def update_rule(*, actor: Member, version: int | None = None, **values: Any) -> 
         if not new["priority"] and new["severity"] is None and new["score"] is None:
             raise invalid("priority", "Set at least one condition, or no line would ever need an action.")
         new["score_method"] = _score_method(project, new["score"], new["score_method"])
-        apply_edit(actor, rule, new, kind="attention_rule.changed", label=str(rule), version=version)
+        apply_edit(actor, rule, new, kind="attention_rule.changed", label=phrase("attention_rule"), version=version)
     return rule

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.utils import timezone
 
+from apps.history.phrases import Phrase
 from apps.imports.importing.report import Report
 from apps.imports.reading.results import Reading, Record, rows_named
 from apps.projects.models import Member, Seat
@@ -36,7 +37,7 @@ class RatingSaver:
         if rows := sorted(self.records[line].row for line in lines):
             self.report.warnings.append(text.format(rows=rows_named(rows)))
 
-    def save(self, seats: dict[str, Seat], reason: str, progress: Callable[[float], None]) -> None:
+    def save(self, seats: dict[str, Seat], reason: Phrase, progress: Callable[[float], None]) -> None:
         entries = {name: self.entries(name, seat) for name, seat in seats.items()}
         closed = {entry.subject_id for some in entries.values() for entry in some} - self.open.keys()
         if closed and not self.actor.is_facilitator:
@@ -58,7 +59,7 @@ class RatingSaver:
                 closed, f"The round is closed for {{rows}}, so those ratings make a closed {own_round} of their own."
             )
         if self.actor.is_facilitator:
-            self.save_agreed({(e.subject_id, e.factor) for some in entries.values() for e in some}, reason)
+            self.save_agreed({(e.subject_id, e.factor) for some in entries.values() for e in some}, reason.english)
         self.warn(self.outdated, "Left out in {rows}: values that have since been withdrawn, or ended by a re-rating.")
         # Of every row, since a rating sheet's rows with no rating are matched to no line.
         if strays := sorted(record.row for record in self.reading.records if self.has_stray_reason(record)):

@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from apps.accounts.models import User
 from apps.core.errors import invalid
+from apps.history.phrases import Phrase, phrase
 from apps.history.services import Change, record
 from apps.projects.access import require_facilitator
 from apps.projects.changes import changing
@@ -17,6 +18,10 @@ from apps.projects.services.members import admit, check_role
 from apps.projects.signals import invited
 
 LIFETIME = timedelta(days=14)
+
+
+def _label(invitation: Invitation) -> Phrase:
+    return phrase("invitation", number=invitation.pk)
 
 
 def _digest(secret: str) -> str:
@@ -50,7 +55,7 @@ def invite(*, actor: Member, role: str, email: str = "", seat_id: int | None = N
             created_by=actor.user,
             expires_at=timezone.now() + LIFETIME,
         )
-        record(actor, Change("invitation.created", invitation.pk, str(invitation), after={"role": role}))
+        record(actor, Change("invitation.created", invitation.pk, _label(invitation), after={"role": role}))
         path = reverse("invitation", args=[secret])
         invited.send(Invitation, invitation=invitation, path=path)
     return invitation, path
@@ -62,7 +67,9 @@ def withdraw_invitation(*, actor: Member, invitation_id: int) -> None:
         invitation = get_object_or_404(open_invitations(), project=actor.project, pk=invitation_id)
         invitation.ended_at = timezone.now()
         invitation.save()
-        record(actor, Change("invitation.withdrawn", invitation.pk, str(invitation), before={"role": invitation.role}))
+        record(
+            actor, Change("invitation.withdrawn", invitation.pk, _label(invitation), before={"role": invitation.role})
+        )
 
 
 def accept_invitation(*, invitation: Invitation, user: User) -> Member:
@@ -70,5 +77,5 @@ def accept_invitation(*, invitation: Invitation, user: User) -> Member:
     with changing(member, recompute=False):
         if not Invitation.objects.filter(pk=invitation.pk, ended_at=None).update(ended_at=timezone.now()):
             raise invalid("invitation", "This invitation has just been used or withdrawn.")
-        reason = f"Invited by {invitation.created_by.display_name}"
+        reason = phrase("invited_by", name=invitation.created_by.display_name)
         return admit(actor=member, member=member, seat=invitation.seat, reason=reason)

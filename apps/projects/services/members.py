@@ -3,6 +3,7 @@ from django.utils import timezone
 
 from apps.accounts.models import User
 from apps.core.errors import invalid
+from apps.history.phrases import Phrase, phrase
 from apps.history.services import Change, record
 from apps.projects.access import require_facilitator
 from apps.projects.changes import apply_edit, changing, check_version
@@ -15,14 +16,18 @@ def check_role(role: str) -> None:
         raise invalid("role", f"Choose one of {', '.join(Role.values)}.")
 
 
-def admit(*, actor: Member, member: Member, seat: Seat | None = None, reason: str = "") -> Member:
+def _label(member: Member) -> Phrase:
+    return phrase("member", name=member.user.display_name)
+
+
+def admit(*, actor: Member, member: Member, seat: Seat | None = None, reason: Phrase | str = "") -> Member:
     """Saves a new member, and seats an expert. The caller authorises."""
     with changing(actor, recompute=False):
         if member.project.members.filter(user=member.user).exists():
             raise invalid("username", f"{member.user.username} is already a member.")
         member.save()
         after = {"username": member.user.username, "role": member.role}
-        record(actor, Change("member.added", member.pk, f"Member {member}", after=after, reason=reason))
+        record(actor, Change("member.added", member.pk, _label(member), after=after, reason=reason))
         if member.role == Role.EXPERT or seat:
             seat_user(actor=actor, user=member.user, seat=seat)
     return member
@@ -54,7 +59,7 @@ def change_role(*, actor: Member, member_id: int, role: str, version: int | None
         member = get_object_or_404(actor.project.members, pk=member_id)
         if role != member.role:
             _step_down(member)
-        apply_edit(actor, member, {"role": role}, kind="member.changed", label=f"Member {member}", version=version)
+        apply_edit(actor, member, {"role": role}, kind="member.changed", label=_label(member), version=version)
         if role == Role.EXPERT:
             seat_user(actor=actor, user=member.user)
     return member
@@ -65,8 +70,8 @@ def remove_member(*, actor: Member, member_id: int, version: int | None = None) 
     require_facilitator(actor)
     with changing(actor, recompute=False):
         member = get_object_or_404(actor.project.members, pk=member_id)
-        check_version(member, version, f"Member {member}")
+        check_version(member, version, _label(member))
         _step_down(member)
         before = {"username": member.user.username, "role": member.role}
-        record(actor, Change("member.removed", member.pk, f"Member {member}", before=before))
+        record(actor, Change("member.removed", member.pk, _label(member), before=before))
         member.delete()

@@ -5,6 +5,7 @@ from django.shortcuts import get_object_or_404
 from apps.accounts.models import User
 from apps.core import limits
 from apps.core.errors import clean_text, invalid
+from apps.history.phrases import Phrase, phrase
 from apps.history.services import Change, record
 from apps.projects.access import require_facilitator
 from apps.projects.changes import apply_edit, changing
@@ -33,11 +34,15 @@ def _cleaned(actor: Member, seat: Seat | None, values: dict[str, Any]) -> dict[s
     return values
 
 
+def _label(seat: Seat) -> Phrase:
+    return phrase("seat", name=seat.name)
+
+
 def _create(actor: Member, values: dict[str, Any]) -> Seat:
     if actor.project.seats.count() >= limits.SEATS:
         raise invalid("seat", f"A panel is limited to {limits.SEATS} experts' seats.")
     seat = Seat.objects.create(project=actor.project, **_cleaned(actor, None, values))
-    record(actor, Change("seat.added", seat.pk, f"Seat {seat.name}", after=values))
+    record(actor, Change("seat.added", seat.pk, _label(seat), after=values))
     actor.__dict__.pop("seat", None)
     return seat
 
@@ -54,7 +59,7 @@ def seat_user(*, actor: Member, user: User, seat: Seat | None = None) -> Seat:
         if held := actor.project.seats.filter(user=user).first():
             return held
         if seat and (free := actor.project.seats.filter(pk=seat.pk, user=None).first()):
-            apply_edit(actor, free, {"user_id": user.pk}, kind="seat.changed", label=f"Seat {free.name}", version=None)
+            apply_edit(actor, free, {"user_id": user.pk}, kind="seat.changed", label=_label(free), version=None)
             return free
         stem, taken = user.display_name[: limits.NAME_CHARACTERS - 5], _names(actor)
         names = (stem, *(f"{stem} {number}" for number in range(2, limits.SEATS + 3)))
@@ -68,5 +73,5 @@ def update_seat(*, actor: Member, seat_id: int, version: int | None = None, **va
     with changing(actor):
         seat = get_object_or_404(actor.project.seats, pk=seat_id)
         cleaned = _cleaned(actor, seat, values)
-        apply_edit(actor, seat, cleaned, kind="seat.changed", label=f"Seat {seat.name}", version=version)
+        apply_edit(actor, seat, cleaned, kind="seat.changed", label=_label(seat), version=version)
     return seat

@@ -141,7 +141,7 @@ class CardQuery(TopicQuery):
 class CardRoundSerializer(serializers.Serializer[Any]):
     id = serializers.IntegerField()
     number = serializers.IntegerField()
-    reason = serializers.CharField(allow_blank=True)
+    reason = serializers.CharField(source="worded_reason", allow_blank=True)
 
 
 class CardSerializer(serializers.Serializer[Any]):

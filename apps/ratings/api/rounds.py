@@ -37,6 +37,9 @@ class RoundSerializer(TopicQuery):
     closed_at = serializers.DateTimeField(read_only=True, allow_null=True)
     version = serializers.IntegerField(read_only=True)
 
+    def to_representation(self, instance: Round) -> dict[str, Any]:
+        return super().to_representation(instance) | {"reason": instance.worded_reason}
+
 
 class RoundEditSerializer(serializers.Serializer[Any]):
     closed = serializers.BooleanField(required=False, help_text="True closes it, for good.")
@@ -105,7 +108,7 @@ class AgreedValueSerializer(SubjectFields):
     id = serializers.IntegerField()
     factor = serializers.CharField(source="factor.key")
     value = serializers.FloatField()
-    reason = serializers.CharField()
+    reason = serializers.CharField(source="worded_reason")
     round = serializers.IntegerField(source="round_id")
     recorded_by = serializers.CharField(source="recorded_by.username")
     recorded_at = serializers.DateTimeField()

@@ -4,6 +4,7 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
 from apps.core.errors import clean_text, invalid
+from apps.history.phrases import Phrase, text_and_phrase
 from apps.history.services import Change, record
 from apps.projects.access import require_facilitator
 from apps.projects.changes import apply_edit, changing, check_version
@@ -26,10 +27,11 @@ def start_round(
     subject_ids: Sequence[int] | None = None,
     blind: bool = True,
     fresh: bool = False,
-    reason: str = "",
+    reason: Phrase | str = "",
 ) -> Round:
     """Opens a round as the consequence of something else, whatever rounds are open. The caller authorises."""
-    reason = clean_text("reason", reason)
+    reason = reason if isinstance(reason, Phrase) else clean_text("reason", reason)
+    text, stored_phrase = text_and_phrase(reason)
     with changing(actor):
         if subject_ids is not None:
             subject_ids = sorted(set(subject_ids))
@@ -44,11 +46,12 @@ def start_round(
             subject_ids=subject_ids,
             blind=blind,
             fresh=fresh,
-            reason=reason,
+            reason=text,
+            reason_phrase=stored_phrase,
         )
         _note_blindness(actor)
         after = {"blind": blind, "fresh": fresh, "subjects": "all" if subject_ids is None else len(subject_ids)}
-        record(actor, Change("round.opened", opened.pk, str(opened), after=after, reason=reason))
+        record(actor, Change("round.opened", opened.pk, opened.label, after=after, reason=reason))
     return opened
 
 
@@ -87,6 +90,6 @@ def update_round(
         if closed:
             values["closed_at"] = timezone.now()
         kind = "round.closed" if closed else "round.changed"
-        apply_edit(actor, found, values, kind=kind, label=str(found), version=version)
+        apply_edit(actor, found, values, kind=kind, label=found.label, version=version)
         _note_blindness(actor)
     return found

@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from apps.core import limits
 from apps.core.errors import clean_text, invalid
+from apps.history.phrases import Phrase, phrase
 from apps.history.services import Change, record
 from apps.projects.access import require_facilitator
 from apps.projects.changes import apply_edit, changing
@@ -55,7 +56,7 @@ def update_allocation(*, actor: Member, version: int | None = None, **values: An
             raise invalid("method", f"Choose one of {', '.join(METHODS)}.")
         if not 0 <= wanted["alpha"] <= 1:
             raise invalid("alpha", "α must be from 0 to 1.")
-        apply_edit(actor, allocation, wanted, kind="allocation.changed", label=str(allocation), version=version)
+        apply_edit(actor, allocation, wanted, kind="allocation.changed", label=phrase("allocation"), version=version)
     return allocation
 
 
@@ -73,12 +74,16 @@ def _cleaned(actor: Member, subsystem: Subsystem, values: dict[str, Any]) -> dic
     return values
 
 
+def _label(subsystem: Subsystem) -> Phrase:
+    return phrase("subsystem", name=subsystem.name)
+
+
 def _create(actor: Member, values: dict[str, Any]) -> Subsystem:
     if subsystems_in(actor.project).count() >= MOST_SUBSYSTEMS:
         raise invalid("name", TOO_MANY)
     subsystem = Subsystem.objects.create(project=actor.project, **_cleaned(actor, Subsystem(), values))
     after = {name: value for name, value in values.items() if value not in (None, "")}
-    record(actor, Change("subsystem.added", subsystem.pk, str(subsystem), after=after))
+    record(actor, Change("subsystem.added", subsystem.pk, _label(subsystem), after=after))
     return subsystem
 
 
@@ -94,7 +99,7 @@ def update_subsystem(*, actor: Member, subsystem_id: int, version: int | None = 
     with changing(actor, recompute=False):
         subsystem = get_object_or_404(subsystems_in(actor.project), pk=subsystem_id)
         values = _cleaned(actor, subsystem, values)
-        apply_edit(actor, subsystem, values, kind="subsystem.changed", label=str(subsystem), version=version)
+        apply_edit(actor, subsystem, values, kind="subsystem.changed", label=_label(subsystem), version=version)
     return subsystem
 
 
@@ -104,7 +109,7 @@ def remove_subsystem(*, actor: Member, subsystem_id: int, version: int | None = 
     with changing(actor, recompute=False):
         subsystem = get_object_or_404(subsystems_in(actor.project), pk=subsystem_id)
         values = {"archived_at": timezone.now()}
-        apply_edit(actor, subsystem, values, kind="subsystem.removed", label=str(subsystem), version=version)
+        apply_edit(actor, subsystem, values, kind="subsystem.removed", label=_label(subsystem), version=version)
 
 
 def import_subsystems(*, actor: Member, data: bytes, filename: str, seat_name: str = IMPORTED_SEAT) -> dict[str, Any]:

@@ -7,13 +7,14 @@ from django.utils import timezone
 
 from apps.core import limits
 from apps.core.errors import clean_text, invalid
+from apps.core.figures import exact
+from apps.history.phrases import Phrase, phrase
 from apps.history.services import Change, record
 from apps.projects.access import require_facilitator
 from apps.projects.changes import apply_edit, changing, check_version
 from apps.projects.models import Member
-from apps.reliability.drawing import title_of
 from apps.reliability.edits import Draft, Path
-from apps.reliability.formats.diagram import Json, Part, check, parts_of
+from apps.reliability.formats.diagram import Json, Part, check, kind_of, parts_of
 from apps.reliability.formats.units import read_units
 from apps.reliability.models import Diagram
 from apps.reliability.selectors.diagrams import diagrams_in, document_of, get_diagram, line_ids_of, namesakes
@@ -30,24 +31,45 @@ def _cleaned_name(actor: Member, name: str, besides: int | None = None) -> str:
     return name
 
 
-def _spelt(part: Part) -> str:
-    return part if isinstance(part, str) else f"{title_of(part)} ({', '.join(map(_spelt, parts_of(part)))})"
+def _label(diagram: Diagram) -> Phrase:
+    return phrase("diagram", name=diagram.name)
+
+
+def _describe_part(part: Part) -> Phrase | str:
+    """Such as "Series (Valve, Parallel (Pump A, Pump B))"."""
+    if isinstance(part, str):
+        return part
+    parts = [_describe_part(inner) for inner in parts_of(part)]
+    if "k" in part:
+        block = phrase("block.k_of_n", k=exact(part["k"]), n=f"{len(parts):,}", parts=parts)
+    else:
+        block = phrase(f"block.{kind_of(part)}", parts=parts)
+    return phrase("block.named", name=part["name"], block=block) if part.get("name") else block
+
+
+def _describe_unit(unit: Json) -> Phrase:
+    vertices = unit["failure"][:1] if len(set(unit["failure"])) == 1 else unit["failure"]
+    heights = {name: unit[name] for name in ("membership", "upper_membership")}
+    described = phrase("unit", failure=" ".join(map(str, vertices)), **heights)
+    for name, value in unit.items():
+        if name in ("line", "description"):
+            described = phrase(f"unit.{name}", unit=described, value=value)
+    return described
 
 
 def _for_history(document: Json | None, other: Json | None) -> Json:
     """What this side of a change has that the other lacks."""
     if not document:
         return {"structure": None}
-    told: Json = {}
+    fields: Json = {}
     if not other or document["structure"] != other["structure"]:
-        spelt = _spelt(document["structure"])
-        told["structure"] = spelt if len(spelt) <= limits.FIELD_CHARACTERS else spelt[: limits.FIELD_CHARACTERS] + "…"
+        structure = _describe_part(document["structure"])
+        # A phrase cannot be cut short, so the start of a very large structure is stored as text.
+        text, limit = str(structure), limits.FIELD_CHARACTERS
+        fields["structure"] = structure if len(text) <= limit else text[:limit] + "…"
     units = [(name, unit) for name, unit in document["units"].items() if not other or other["units"].get(name) != unit]
-    for name, unit in units[:UNITS_IN_HISTORY]:
-        vertices = unit["failure"][:1] if len(set(unit["failure"])) == 1 else unit["failure"]
-        fields = unit | {"failure": " ".join(map(str, vertices))}
-        told[f"unit {name}"] = ", ".join(f"{key.replace('_', ' ')} {value}" for key, value in fields.items())
-    return told | ({"further units": len(units) - UNITS_IN_HISTORY} if len(units) > UNITS_IN_HISTORY else {})
+    fields |= {f"unit {name}": _describe_unit(unit) for name, unit in units[:UNITS_IN_HISTORY]}
+    return fields | ({"further units": len(units) - UNITS_IN_HISTORY} if len(units) > UNITS_IN_HISTORY else {})
 
 
 def _fill(actor: Member, diagram: Diagram, document: Any) -> Json | None:
@@ -73,7 +95,9 @@ def _replace(actor: Member, diagram: Diagram, before: Json | None, document: Any
         diagram.undo_steps.create(**step)
         diagram.undo_steps.filter(pk__in=list(diagram.undo_steps.values_list("id", flat=True)[UNDO_STEPS:])).delete()
     sides = _for_history(before, after), _for_history(after, before)
-    record(actor, Change("diagram.changed", diagram.pk, str(diagram), *sides, reason="Undo" if undoing else ""))
+    record(
+        actor, Change("diagram.changed", diagram.pk, _label(diagram), *sides, reason=phrase("undo") if undoing else "")
+    )
 
 
 @contextmanager
@@ -81,7 +105,7 @@ def _locked(actor: Member, diagram_id: int, version: int | None) -> Iterator[Dia
     require_facilitator(actor)
     with changing(actor, recompute=False):
         diagram = get_diagram(actor.project, diagram_id)
-        check_version(diagram, version, str(diagram))
+        check_version(diagram, version, _label(diagram))
         yield diagram
 
 
@@ -92,7 +116,7 @@ def add_diagram(*, actor: Member, name: str, document: Any = None) -> Diagram:
         full = _fill(actor, diagram, document)
         diagram.save()
         after = {"name": diagram.name} | (_for_history(full, None) if full else {})
-        record(actor, Change("diagram.added", diagram.pk, str(diagram), after=after))
+        record(actor, Change("diagram.added", diagram.pk, _label(diagram), after=after))
     return diagram
 
 
@@ -101,7 +125,7 @@ def update_diagram(*, actor: Member, diagram_id: int, version: int | None = None
     with _locked(actor, diagram_id, version) as diagram:
         if "name" in values:
             name = {"name": _cleaned_name(actor, values["name"], diagram.pk)}
-            apply_edit(actor, diagram, name, kind="diagram.changed", label=str(diagram), version=None)
+            apply_edit(actor, diagram, name, kind="diagram.changed", label=_label(diagram), version=None)
         if "document" in values:
             _replace(actor, diagram, document_of(actor.project, diagram), values["document"])
     return diagram
@@ -145,5 +169,5 @@ def undo(*, actor: Member, diagram_id: int, version: int | None = None) -> Diagr
 def remove_diagram(*, actor: Member, diagram_id: int, version: int | None = None) -> None:
     with _locked(actor, diagram_id, version) as diagram:
         values = {"archived_at": timezone.now()}
-        apply_edit(actor, diagram, values, kind="diagram.removed", label=str(diagram), version=None)
+        apply_edit(actor, diagram, values, kind="diagram.removed", label=_label(diagram), version=None)
         diagram.undo_steps.all().delete()
