@@ -7,9 +7,9 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from apps.audit_log.entries import EntryBuilder
 from apps.audit_log.export import csv_response
 from apps.audit_log.selectors import SUBJECTS, events_for
-from apps.audit_log.wording import Narrator
 from apps.core.api import IdField, validated
 from apps.projects.api.base import ProjectView
 
@@ -36,7 +36,7 @@ class HistoryEventSerializer(serializers.Serializer[Any]):
     user = serializers.CharField(allow_null=True)
     name = serializers.CharField(allow_null=True)
     seat = serializers.CharField(allow_null=True)
-    anonymous = serializers.BooleanField(source="veiled", help_text="If so, id, at, user, name and seat are null.")
+    anonymous = serializers.BooleanField(help_text="If so, id, at, user, name and seat are null.")
     kind = serializers.CharField()
     target_id = serializers.IntegerField(allow_null=True)
     line = serializers.IntegerField(allow_null=True)
@@ -52,8 +52,8 @@ class History(ProjectView):
     def get(self, request: Request) -> Response:
         """Who changed what, newest first. Nothing here can be edited."""
         page = self.paginate_queryset(events_for(self.member, **validated(HistoryQuery, request.query_params)))
-        told = list(map(Narrator(self.member).tell, page or []))
-        return self.get_paginated_response(HistoryEventSerializer(told, many=True).data)
+        entries = list(map(EntryBuilder(self.member).build, page or []))
+        return self.get_paginated_response(HistoryEventSerializer(entries, many=True).data)
 
 
 class HistoryExport(ProjectView):

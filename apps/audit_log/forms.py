@@ -1,6 +1,7 @@
 from typing import Any
 
 from django import forms
+from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
 from apps.audit_log.selectors import SUBJECTS
@@ -12,12 +13,14 @@ from apps.worksheets.selectors import lines_of
 
 class HistoryFilters(forms.Form):
     about = forms.ChoiceField(
-        choices=[("", "Everything"), *((name, subject[0]) for name, subject in SUBJECTS.items())], required=False
+        label=_("About"),
+        choices=[("", _("Everything")), *((name, subject.title) for name, subject in SUBJECTS.items())],
+        required=False,
     )
-    user = forms.ChoiceField(label="By", required=False)
-    ref = forms.CharField(label="Line", required=False, widget=forms.TextInput({"size": 7, "placeholder": "Ref"}))
-    since = forms.DateField(label="From", required=False, widget=forms.DateInput({"type": "date"}))
-    until = forms.DateField(label="To", required=False, widget=forms.DateInput({"type": "date"}))
+    user = forms.ChoiceField(label=_("By"), required=False)
+    ref = forms.CharField(label=_("Line"), required=False, widget=forms.TextInput({"size": 7, "placeholder": _("Ref")}))
+    since = forms.DateField(label=_("From"), required=False, widget=forms.DateInput({"type": "date"}))
+    until = forms.DateField(label=_("To"), required=False, widget=forms.DateInput({"type": "date"}))
     # A line's own page of history goes by id, since archived lines can share a ref.
     line = forms.IntegerField(min_value=1, max_value=MAX_ID, required=False, widget=forms.HiddenInput)
 
@@ -25,10 +28,10 @@ class HistoryFilters(forms.Form):
         super().__init__(data)
         self.lines = lines_of(project, archived=None)
         self.found: Line | None = None
-        # Those who have left are known by the seats that they held.
+        # Former members are found through the seats that they held.
         users = User.objects.filter(memberships__project=project).union(User.objects.filter(seats__project=project))
         people = sorted(((user.username, user.display_name) for user in users), key=lambda pair: pair[1].casefold())
-        self.fields["user"].choices = [("", "Anyone"), *people]  # type: ignore[attr-defined]
+        self.fields["user"].choices = [("", _("Anyone")), *people]  # type: ignore[attr-defined]
         if data.get("line"):
             del self.fields["ref"]
 
@@ -41,4 +44,4 @@ class HistoryFilters(forms.Form):
         if self.found:
             self.cleaned_data["line"] = self.found.pk
         else:
-            self.add_error("line" if line else "ref", "There is no such line.")
+            self.add_error("line" if line else "ref", _("There is no such line."))

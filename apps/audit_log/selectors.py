@@ -1,8 +1,11 @@
 """Which events a member may see, and in what order."""
 
 from datetime import date
+from typing import NamedTuple
 
 from django.db.models import F, Q, QuerySet
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from apps.actions.selectors.actions import actions_on
 from apps.history import ordering
@@ -11,18 +14,37 @@ from apps.projects.models import Member
 from apps.worksheets.selectors import lines_of
 
 RATINGS = "ratings"
-# What an event is about, with the things that its kind may start with. A seat's events are all about ratings.
+
+
+class Subject(NamedTuple):
+    title: StrOrPromise
+    # The first parts of its events' kinds, such as "line" for "line.changed".
+    things: tuple[str, ...] = ()
+
+
+# The choices of the filter `about`. Every event that has a seat is about ratings, whatever its kind.
 SUBJECTS = {
-    "decisions": ("All but ratings", ()),
-    RATINGS: ("Ratings", ()),
-    "worksheet": ("Worksheet", ("line", "link", "file")),
-    "rounds": ("Rounds and agreed values", ("round", "agreement")),
-    "actions": ("Actions", ("action", "no_action", "revised_ratings", "attention_rule")),
-    "baselines": ("Baselines", ("baseline",)),
-    "people": ("People and seats", ("member", "seat", "invitation")),
-    "settings": ("Settings and scales", ("project", "factor", "settings", "webhook")),
-    "reliability": ("Reliability", ("diagram", "allocation", "subsystem")),
+    "decisions": Subject(_("All but ratings")),
+    RATINGS: Subject(_("Ratings")),
+    "worksheet": Subject(
+        _("Worksheet"), ("line", "link", "file", "element", "function", "mode", "effect", "cause", "column")
+    ),
+    "rounds": Subject(_("Rounds and agreed values"), ("round", "agreement")),
+    "actions": Subject(_("Actions"), ("action", "no_action", "revised_ratings", "attention_rule")),
+    "baselines": Subject(_("Baselines"), ("baseline",)),
+    "people": Subject(_("People and seats"), ("member", "seat", "invitation")),
+    "settings": Subject(_("Settings and scales"), ("project", "factor", "settings", "webhook")),
+    "reliability": Subject(_("Reliability"), ("diagram", "allocation", "subsystem")),
 }
+
+
+def _about(subject: str) -> Q:
+    # Ratings that were carried over for the whole panel have no seat.
+    carried = Q(kind="rating.carried")
+    if subject == RATINGS:
+        return Q(seat_id__isnull=False) | carried
+    things = Q(*(("kind__startswith", f"{thing}.") for thing in SUBJECTS[subject].things), _connector=Q.OR)
+    return things & Q(seat_id=None) & ~carried
 
 
 def _attributable(member: Member) -> Q:
@@ -32,15 +54,15 @@ def _attributable(member: Member) -> Q:
     return Q(seat_id=None) | Q(seat_id=member.seat.pk) if member.seat else Q(seat_id=None)
 
 
-def is_veiled(member: Member, event: Event) -> bool:
+def is_anonymous(member: Member, event: Event) -> bool:
     """Whether to withhold the event's author, seat, id and time of day."""
     return event.seat_id is not None and not member.knows_seat(event.seat_id)
 
 
 def _visible(member: Member, events: QuerySet[Event]) -> QuerySet[Event]:
     if member.blind_topics:
-        sighted = ~Q(topic__in=member.blind_topics)
-        events = events.filter(sighted | Q(seat_id=member.seat.pk) if member.seat else sighted)
+        not_blind = ~Q(topic__in=member.blind_topics)
+        events = events.filter(not_blind | Q(seat_id=member.seat.pk) if member.seat else not_blind)
     if not member.knows_raters:
         # Even without its weight, a seat's event would show which seat was edited, or which came with an import.
         events = events.exclude(kind__startswith="seat.")
@@ -49,10 +71,10 @@ def _visible(member: Member, events: QuerySet[Event]) -> QuerySet[Event]:
 
 
 def _of_line(member: Member, line_id: int) -> Q:
-    """With the actions on its cause, whose events name no line.
+    """The line's events, and those of the actions on its cause, which name no line.
 
-    The line is checked to be the project's, and the project left out of the condition: given both, SQLite walks all
-    the project's events.
+    The project is checked here and left out of the condition. With both a project and a line in the condition, SQLite
+    scans all the project's events.
     """
     if not (line := lines_of(member.project, archived=None).filter(pk=line_id).first()):
         return Q(pk__in=[])
@@ -75,17 +97,15 @@ def events_for(
     since: date | None = None,
     until: date | None = None,
 ) -> QuerySet[Event]:
-    """Newest first. Show them only through `wording.Narrator`.
+    """Newest first. Show them only through `entries.EntryBuilder`, which hides what the member may not know.
 
-    A filter matches only what the member would be shown: by `user`, no veiled event is found, and by time there is
-    nothing finer than a day.
+    A filter matches only what the member would be shown: `user` finds no anonymous event, and the finest unit of time
+    is a day.
     """
     scope = _of_line(member, line) if line else Q(project_id=member.project_id)
     events = _visible(member, Event.objects.filter(scope))
-    unseated = bool(about) and about != RATINGS
     if about:
-        things = Q(*(("kind__startswith", f"{thing}.") for thing in SUBJECTS[about][1]), _connector=Q.OR)
-        events = events.filter(things, seat_id__isnull=unseated)
+        events = events.filter(_about(about))
     if kind:
         events = events.filter(kind=kind)
     if user:
@@ -95,7 +115,8 @@ def events_for(
     if until:
         events = events.filter(veiled_order__lte=ordering.end_of(until))
     if line:
-        # A sum, so that no planner walks an index of all events for the sake of its order.
+        # "+ 0" stops the query planner from scanning an index of all events just because it has the right order.
         return events.order_by((F("id" if member.knows_raters else "veiled_order") + 0).desc(), "-id")
-    # Among events without a seat the two orders agree, and the veiled one has the smaller index.
-    return events.order_by("-id") if member.knows_raters and not unseated else events.order_by("-veiled_order", "-id")
+    # For events without a seat the two orders are the same, and the anonymous order has the smaller index.
+    by_id = member.knows_raters and (not about or about == RATINGS)
+    return events.order_by("-id") if by_id else events.order_by("-veiled_order", "-id")

@@ -1,9 +1,10 @@
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.utils.translation import gettext
 
+from apps.audit_log.entries import EntryBuilder
 from apps.audit_log.export import csv_response
 from apps.audit_log.forms import HistoryFilters
 from apps.audit_log.selectors import events_for
-from apps.audit_log.wording import Narrator
 from apps.core.api import MAX_ID
 from apps.core.errors import invalid
 from apps.projects.access import project_page, render_page
@@ -19,7 +20,7 @@ def _page_number(request: HttpRequest) -> int:
 
 @project_page()
 def history(request: HttpRequest, member: Member) -> HttpResponse:
-    """It counts nothing, since there may be millions of events."""
+    """The pager shows no total, because counting millions of events is slow."""
     filters, number = HistoryFilters(request.GET, project=member.project), _page_number(request)
     start, valid = (number - 1) * PAGE_SIZE, filters.is_valid()
     events = list(events_for(member, **filters.cleaned_data)[start : start + PAGE_SIZE + 1]) if valid else []
@@ -27,7 +28,7 @@ def history(request: HttpRequest, member: Member) -> HttpResponse:
         "filters": filters,
         "filtered": any(request.GET.get(name) for name in filters.fields if name != "line"),
         "line": filters.found,
-        "events": list(map(Narrator(member).tell, events[:PAGE_SIZE])),
+        "events": list(map(EntryBuilder(member).build, events[:PAGE_SIZE])),
         "number": number,
         "newer": number - 1,
         "older": number + 1 if len(events) > PAGE_SIZE else 0,
@@ -40,5 +41,5 @@ def export(request: HttpRequest, member: Member) -> HttpResponseBase:
     filters = HistoryFilters(request.GET, project=member.project)
     if not filters.is_valid():
         name, problems = next(iter(filters.errors.items()))
-        raise invalid(name, f"The filter “{name}”: {problems[0]}")
+        raise invalid(name, gettext("The filter “%(name)s”: %(problem)s") % {"name": name, "problem": problems[0]})
     return csv_response(member, events_for(member, **filters.cleaned_data))

@@ -2,8 +2,8 @@ from typing import Any
 
 from django import template
 
+from apps.audit_log.entries import EntryBuilder
 from apps.audit_log.selectors import events_for
-from apps.audit_log.wording import Narrator
 from apps.projects.models import Member
 from apps.worksheets.models import Line
 
@@ -15,4 +15,4 @@ MOST_EVENTS = 10
 @register.simple_tag
 def line_history(member: Member, line: Line) -> dict[str, Any]:
     events = list(events_for(member, line=line.pk)[: MOST_EVENTS + 1])
-    return {"events": list(map(Narrator(member).tell, events[:MOST_EVENTS])), "more": len(events) > MOST_EVENTS}
+    return {"events": list(map(EntryBuilder(member).build, events[:MOST_EVENTS])), "more": len(events) > MOST_EVENTS}

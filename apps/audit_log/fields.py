@@ -1,0 +1,115 @@
+"""The headings and the order of the fields in an event's `before` and `after`.
+
+Stored events name these fields, so a heading stays here after its field has left the models.
+"""
+
+from collections.abc import Iterable
+
+from django.utils.text import capfirst
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from apps.audit_log.values import spaced
+
+# These are listed first, in this order. The others follow by name.
+_LEADING = {
+    "name": _("Name"),
+    "description": _("Description"),
+    "ref": _("Ref"),
+    "parent": _("Parent"),
+    "item": _("Item"),
+    "element": _("Element"),
+    "function": _("Function"),
+    "failure_mode": _("Failure mode"),
+    "effect": _("Effect"),
+    "effects": _("Effects"),
+    "cause": _("Cause"),
+    "prevention": _("Prevention controls"),
+    "detection": _("Detection controls"),
+    "characteristic": _("Special characteristic"),
+}
+HEADINGS = {
+    **_LEADING,
+    "accepted": _("Ratings that it covers"),
+    "actions": _("Actions"),
+    "active": _("Active"),
+    "added": _("Added"),
+    "agreed_values": _("Agreed values"),
+    "alpha": _("α"),
+    "anonymous": _("Raters anonymous"),
+    "blind": _("Blind"),
+    "blind_rerating": _("Re-rating is blind"),
+    "changed": _("Changed"),
+    "completed": _("Completed"),
+    "content_hash": _("Content hash"),
+    "due": _("Due"),
+    "earlier_project": _("Earlier project"),
+    "events": _("Events"),
+    "evidence": _("Evidence"),
+    "extra": _("Kept columns"),
+    "felt_at": _("Felt at"),
+    "fresh": _("Replaces earlier ratings"),
+    "further units": _("Further units"),
+    "fuzzy_system": _("Fuzzy rules"),
+    "host": _("Host"),
+    "hours": _("Hours"),
+    "importance": _("Importance"),
+    "into": _("Into"),
+    "key": _("Key"),
+    "kind": _("Kind"),
+    "kind_key": _("Kind"),
+    "line": _("Line"),
+    "lines": _("Lines"),
+    "lines_added": _("Lines added"),
+    "lines_changed": _("Lines changed"),
+    "method": _("Method"),
+    "modules": _("Modules"),
+    "operating_hours": _("Operating hours"),
+    "operator": _("Operator"),
+    "owner": _("Owner"),
+    "position": _("Position"),
+    "present_rate": _("Present rate"),
+    "present_reliability": _("Present reliability"),
+    "priority": _("Priority"),
+    "ratings": _("Ratings"),
+    "reason": _("Reason"),
+    "reliability": _("Reliability"),
+    "remarks": _("Remarks"),
+    "requirement": _("Requirement"),
+    "revision": _("Revision"),
+    "role": _("Role"),
+    "scale": _("Scale"),
+    "score": _("Score"),
+    "score_method": _("Score method"),
+    "serves": _("Serves"),
+    "severity": _("Severity"),
+    "shown_blind": _("Shown in blind rounds"),
+    "status": _("Status"),
+    "strength": _("Strength"),
+    "structure": _("Structure"),
+    "subjects": _("Covers"),
+    "target_d": _("Target detection"),
+    "target_o": _("Target occurrence"),
+    "top_k": _("Lines in the top"),
+    "topic": _("Topic"),
+    "url": _("Address"),
+    "user_id": _("Held by"),
+    "username": _("Username"),
+    "weight": _("Weight"),
+    "work_type": _("Work type"),
+}
+_PLACES = {name: place for place, name in enumerate(_LEADING)}
+
+
+def heading_of(name: str) -> str:
+    """An unknown field is worded from its own name."""
+    if name in HEADINGS:
+        return str(HEADINGS[name])
+    if name.startswith("unit "):
+        return gettext("Unit %(name)s") % {"name": spaced(name.removeprefix("unit "))}
+    return capfirst(spaced(name))
+
+
+def in_order(names: Iterable[str]) -> list[str]:
+    """PostgreSQL does not keep the order of a JSON object's keys, so the stored order is of no use."""
+    return sorted(names, key=lambda name: (_PLACES.get(name, len(_PLACES)), name))
