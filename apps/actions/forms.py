@@ -9,7 +9,7 @@ from apps.core import limits
 from apps.core.figures import exact
 from apps.core.forms import LongText
 from apps.projects.models import Project
-from apps.projects.selectors import factors_of
+from apps.projects.selectors import scales_of
 from apps.worksheets.models import Line
 from apps.worksheets.selectors import lines_of
 
@@ -60,8 +60,11 @@ class ActionForm(VersionedForm):
         users += [action.owner] if action and action.owner and action.owner not in users else []
         people = sorted(((user.username, user.display_name) for user in users), key=lambda pair: pair[1].casefold())
         fields["owner"].choices = [("", "No member"), *people]
-        scales = {factor.key: factor.scale for factor in factors_of(project)}
+        scales = scales_of(project)
         for name, key in TARGETS.items():
+            if key not in scales:
+                del fields[name]
+                continue
             levels = {level.value: f"{exact(level.value)} · {level.label}" for level in scales[key].levels}
             if (held := getattr(action, name, None)) is not None:
                 levels.setdefault(held, exact(held))
@@ -77,6 +80,10 @@ class ActionForm(VersionedForm):
             ]
         else:
             del fields["on_cause"]
+
+    @property
+    def targets(self) -> list[forms.BoundField]:
+        return [self[name] for name in TARGETS if name in self.fields]
 
     @staticmethod
     def values_of(action: Action) -> dict[str, Any]:

@@ -14,37 +14,40 @@ _MOST_CELLS = 20
 _SHADES = ["#f1f4f7", "#d3e6f3", "#8fbcd9", "#2a72a0", "#084667"]
 
 
-def heat_map(values: Floats, bounds: Floats) -> Spec:
-    """How many lines have each rounded severity and occurrence: values (lines, factors), bounds (factors, 2)."""
+def heat_map(values: Floats, bounds: Floats, across: str = "Occurrence") -> Spec:
+    """How many lines have each pair of rounded values: values (lines, factors), bounds (factors, 2).
+
+    Severity runs upwards. The second factor runs across, and `across` is its name.
+    """
     ends = round_half_up(np.asarray(bounds[:2], dtype=float)).astype(int)
     # A long scale is cut into equal bands, each named for its lowest value.
     widths = np.ceil((ends[:, 1] - ends[:, 0] + 1) / _MOST_CELLS).astype(int)
-    severities, occurrences = (range(low, high + 1, width) for (low, high), width in zip(ends, widths, strict=True))
+    severities, others = (range(low, high + 1, width) for (low, high), width in zip(ends, widths, strict=True))
     known = values[~np.isnan(values[:, :2]).any(axis=1), :2]
     cells = ((round_half_up(known) - ends[:, 0]) // widths).astype(int)
-    counts = np.zeros((len(severities), len(occurrences)), dtype=int)
+    counts = np.zeros((len(severities), len(others)), dtype=int)
     np.add.at(counts, tuple(cells.T), 1)
     data = [
-        {"Severity": s, "Occurrence": o, "Lines": int(counts[row, column])}
+        {"Severity": s, across: other, "Lines": int(counts[row, column])}
         for row, s in enumerate(severities)
-        for column, o in enumerate(occurrences)
+        for column, other in enumerate(others)
     ]
-    return _heat_map_look(max(int(counts.max()), 1)) | {"datasets": {"cells": data}}
+    return _heat_map_look(max(int(counts.max()), 1), across) | {"datasets": {"cells": data}}
 
 
 # Altair takes longer than all the rest of the page, so a chart's look is kept, and only its data are new each time.
 @lru_cache(maxsize=64)
-def _heat_map_look(most: int) -> Spec:
+def _heat_map_look(most: int, across: str) -> Spec:
     import altair as alt
 
     grid = alt.Chart(alt.NamedData("cells")).encode(
-        x=alt.X("Occurrence:O", axis=alt.Axis(labelAngle=0, ticks=False, domain=False)),
+        x=alt.X(f"{across}:O", axis=alt.Axis(labelAngle=0, ticks=False, domain=False)),
         y=alt.Y("Severity:O", sort="descending", axis=alt.Axis(ticks=False, domain=False)),
     )
     # Two bands of colour, so that every count has a contrast of 4.5 on its cell.
     shades = alt.Scale(domain=[0, 0.25, most / 2, most / 2 + 0.25, most], range=_SHADES)
     squares = grid.mark_rect(stroke="white", strokeWidth=2, cornerRadius=3, aria=False).encode(
-        color=alt.Color("Lines:Q", scale=shades, legend=None), tooltip=["Severity:O", "Occurrence:O", "Lines:Q"]
+        color=alt.Color("Lines:Q", scale=shades, legend=None), tooltip=["Severity:O", f"{across}:O", "Lines:Q"]
     )
     numbers = (
         grid.transform_filter("datum.Lines > 0")

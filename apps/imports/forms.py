@@ -9,8 +9,9 @@ from apps.core import limits
 from apps.imports import jobs
 from apps.imports.importing.options import DEFAULT_SEAT, Options
 from apps.imports.importing.report import Report
+from apps.imports.reading.labels import FACTOR_NAMES
 from apps.imports.reading.roles import ACTION_ROLES, FACTOR_ROLES, LINE_ROLES, OTHER_ROLES, Role
-from apps.projects.builtin_scales import FACTORS, TITLES
+from apps.projects.builtin_scales import TITLES
 from apps.projects.models import Member
 
 PASTED = "Pasted cells"
@@ -141,7 +142,7 @@ class CorrectionsForm(forms.Form):
 
 
 def _roles(factors: list[str], heading: str, present: Role, shown: str) -> list[tuple[str, list[tuple[str, str]]]]:
-    names = {key: FACTORS.get(key, key) for key in factors}
+    names = {key: FACTOR_NAMES.get(key, key) for key in factors}
     ratings = {f"rating:{key}": f"{name} rating" for key, name in names.items()}
     if further := " ".join(heading.replace("@", " ").split())[:20].strip():
         ratings.setdefault(str(Role.parse(f"rating:{further}")), "Rating of a further factor")

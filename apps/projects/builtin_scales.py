@@ -4,10 +4,16 @@ The labels of the ten levels, and the failure rates for occurrence, are those of
 The seven terms and their triangles are those of Lin and Jia. The criteria are ours.
 """
 
+from collections.abc import Sequence
+
+from django_stubs_ext import StrOrPromise
+
 from apps.projects.scales import Level, Scale, Triangle
 
 TITLES = {"10": "Ten levels", "7": "Seven terms", "5": "Five levels"}
-FACTORS = {"S": "Severity", "O": "Occurrence", "D": "Detection"}
+
+# A label and its criteria for each of ten levels, lowest first.
+Anchors = Sequence[tuple[StrOrPromise, StrOrPromise]]
 
 # Label, value, triangle, and the levels of ten that the term covers.
 TERMS: list[tuple[str, float, Triangle, tuple[int, ...]]] = [
@@ -101,9 +107,15 @@ _TEN_GENERAL = [
 _FIVE_GENERAL = ["Very low", "Low", "Medium", "High", "Very high"]
 
 
-def builtin_scale(kind: str, factor: str = "") -> Scale:
-    """The levels of scale "10", "7" or "5" for S, O or D. Any other factor gets general labels."""
-    ten = _TEN.get(factor, [(label, "") for label in _TEN_GENERAL])
+def builtin_scale(kind: str, factor: str = "", anchors: Anchors = ()) -> Scale:
+    """The levels of scale "10", "7" or "5" for S, O or D. Any other factor gets general labels.
+
+    `anchors` take the place of the ten levels' words, and so of the seven terms' criteria. For a project, call
+    `Kind.scale`, which passes its own.
+    """
+    ten = [(str(label), str(criteria)) for label, criteria in anchors] or _TEN.get(
+        factor, [(label, "") for label in _TEN_GENERAL]
+    )
     if kind == "10":
         triangles = {level: triangle for _, _, triangle, levels in TERMS for level in levels}
         return Scale(tuple(Level(float(value), *words, triangles[value]) for value, words in enumerate(ten, 1)))

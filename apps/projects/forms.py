@@ -1,10 +1,16 @@
+from datetime import date
 from typing import Any
 
 from django import forms
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
 
 from apps.core import limits
 from apps.core.forms import LongText
 from apps.projects import builtin_scales
+from apps.projects.header import header_texts
+from apps.projects.kinds import DEFAULT_KIND, KINDS
+from apps.projects.kinds.header import HeaderField
 from apps.projects.models import Project, Role
 from apps.projects.scales import Level
 
@@ -21,10 +27,28 @@ class ProjectForm(forms.Form):
     description = LongText(rows=3, help_text="Optional: the product or process, and what is in scope.")
 
 
+def _kind_choices() -> list[tuple[str, str]]:
+    return [
+        (key, format_html('<span>{} <span class="sub">{}</span></span>', kind.title, kind.purpose))
+        for key, kind in KINDS.items()
+    ]
+
+
 class NewProjectForm(ProjectForm):
+    kind = forms.ChoiceField(
+        label=_("Kind of FMEA"),
+        choices=_kind_choices,
+        initial=DEFAULT_KIND,
+        required=False,
+        widget=forms.RadioSelect,
+        help_text=_("Design and process FMEAs follow AIAG & VDA (2019), and rate severity once for each effect."),
+    )
     scale = forms.ChoiceField(
         choices=SCALES, initial="10", widget=forms.RadioSelect, help_text="You can edit its levels afterwards."
     )
+
+    def clean_kind(self) -> str:
+        return self.cleaned_data["kind"] or DEFAULT_KIND
 
 
 class ProjectSettingsForm(ProjectForm):
@@ -34,6 +58,29 @@ class ProjectSettingsForm(ProjectForm):
         help_text="Only facilitators can see who gave which rating. Others see ratings and comments without names.",
     )
     version = forms.IntegerField(widget=forms.HiddenInput)
+
+
+def _header_input(field: HeaderField) -> forms.Field:
+    if field.is_date:
+        widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+        return forms.DateField(label=field.label, required=False, widget=widget)
+    if field.is_long:
+        return LongText(label=field.label)
+    return forms.CharField(label=field.label, required=False, max_length=field.limit)
+
+
+class HeaderForm(forms.Form):
+    version = forms.IntegerField(widget=forms.HiddenInput)
+
+    def __init__(self, data: Any, *, project: Project) -> None:
+        super().__init__(data, initial={"version": project.version, **header_texts(project.kind, project.header)})
+        for field in project.kind.header:
+            self.fields[field.key] = _header_input(field)
+            if field.is_date and (text := self.initial[field.key]):
+                self.initial[field.key] = date.fromisoformat(text)
+
+    def header(self) -> dict[str, str | date | None]:
+        return {key: value for key, value in self.cleaned_data.items() if key != "version"}
 
 
 class RoleForm(forms.Form):

@@ -7,6 +7,7 @@ from django.utils import timezone
 from apps.core import limits
 from apps.core.database import fetch_one
 from apps.projects import builtin_scales
+from apps.projects.header import header_rows
 from apps.projects.kinds import DEFAULT_KIND, KINDS
 from apps.projects.kinds.kind import Kind
 from apps.projects.scales import Scale
@@ -51,6 +52,11 @@ class Project(models.Model):
     @property
     def kind(self) -> Kind:
         return KINDS[self.kind_key]
+
+    @property
+    def header_rows(self) -> list[tuple[str, str]]:
+        """The label and text of each field of the header, empty ones too."""
+        return header_rows(self.kind, self.header)
 
 
 class Member(models.Model):
@@ -152,7 +158,8 @@ class Factor(models.Model):
 
     @property
     def is_standard(self) -> bool:
-        return self.topic == Topic.FMEA and self.key in builtin_scales.FACTORS
+        """Whether the project's kind declares it, so that it cannot be removed."""
+        return self.topic == Topic.FMEA and self.key in self.project.kind.factors
 
 
 class Invitation(models.Model):

@@ -44,6 +44,8 @@ project-copy-new                GET FMEBO POST FMEBO
 
 project                         GET FMEB
 project-settings                GET F POST F
+header                          GET FMEB
+header-settings                 GET F POST F
 project-archive                 POST F
 project-restore                 POST F
 members                         GET F POST F

@@ -5,12 +5,13 @@ from typing import Any
 from django.core.exceptions import PermissionDenied
 from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from apps.actions.models import PENDING, Action, Rerating, Status
 from apps.core.database import in_batches
 from apps.core.errors import invalid
 from apps.projects.models import Member, Project
-from apps.projects.selectors import factors_of
+from apps.projects.selectors import scales_of
 from apps.worksheets.models import Line
 from apps.worksheets.selectors import lines_of
 
@@ -65,9 +66,11 @@ def line_for_action(project: Project, line_id: int, *, on_cause: bool) -> Line:
 
 def read_targets(project: Project, values: Mapping[str, Any]) -> dict[str, float | None]:
     """Those of `TARGETS` that are among the values, each a number, a level's label or None."""
-    scales, targets = {factor.key: factor.scale for factor in factors_of(project)}, {}
+    scales, targets = scales_of(project), {}
     for name, key in TARGETS.items():
         if name in values:
+            if key not in scales and values[name] not in (None, ""):
+                raise invalid(name, _("This project has no factor %(key)s to set a target for.") % {"key": key})
             try:
                 targets[name] = None if values[name] in (None, "") else scales[key].read(values[name])
             except ValueError as error:

@@ -12,7 +12,7 @@ from apps.computation.engines.ranking import rank_lines
 from apps.computation.selectors import present
 from apps.core.errors import invalid
 from apps.projects.models import Member
-from apps.projects.selectors import factors_of
+from apps.projects.selectors import scales_of
 from apps.worksheets.selectors import lines_of
 
 MOST_LINES = 10
@@ -26,9 +26,10 @@ def preview(member: Member, line_id: int, *, on_cause: bool = False, **values: A
     lines = np.flatnonzero(np.isin(result.line_ids, ids))
 
     pooled = replace(result.pooled, values=result.pooled.values.copy(), triangles=result.pooled.triangles.copy())
-    scales = {factor.key: factor.scale for factor in factors_of(project)}
+    scales = scales_of(project)
     for name, target in read_targets(project, values).items():
-        if target is not None:
+        # A factor that was just added is not in the stored result yet.
+        if target is not None and TARGETS[name] in pooled.factors:
             scale, factor = scales[TARGETS[name]], pooled.factors.index(TARGETS[name])
             pooled.values[lines, factor] = target
             pooled.triangles[lines, factor] = [

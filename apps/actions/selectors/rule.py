@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -10,15 +11,23 @@ from apps.computation.engines.ranking import Ranking, rank_lines, severe_from
 from apps.computation.engines.registry import METHODS
 from apps.computation.results import Result
 from apps.core.figures import exact
+from apps.projects.kinds.kind import SEVERITY, SOD, Kind
 from apps.projects.models import Project
-from apps.projects.selectors import factors_of
+from apps.projects.scales import Scale
+from apps.projects.selectors import scales_of
 
 # The "score" of Action Priority only encodes its order.
 SCORED_METHODS = {name: method for name, method in METHODS.items() if name != "action-priority"}
 
 
+def allows_priorities(kind: Kind, scales: Mapping[str, Scale]) -> bool:
+    """Action Priority needs a kind that uses it, and S, O and D on scales from 1 to 10."""
+    ends = {key: (scale.lowest, scale.highest) for key, scale in scales.items()}
+    return kind.action_priority and all(ends.get(key) == (1, 10) for key in SOD)
+
+
 def has_priorities(project: Project) -> bool:
-    return all((factor.scale.lowest, factor.scale.highest) == (1, 10) for factor in factors_of(project)[:3])
+    return allows_priorities(project.kind, scales_of(project))
 
 
 def rule_of(project: Project) -> AttentionRule:
@@ -26,7 +35,7 @@ def rule_of(project: Project) -> AttentionRule:
     return AttentionRule.objects.filter(project=project).first() or AttentionRule(
         project=project,
         priority=PriorityRule.HIGH if has_priorities(project) else "",
-        severity=severe_from(factors_of(project)[0].scale.highest),
+        severity=severe_from(scales_of(project)[SEVERITY].highest),
     )
 
 

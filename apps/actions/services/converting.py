@@ -8,15 +8,16 @@ from django.db.models import F, QuerySet
 
 from apps.actions.models import NoActionReason, PriorityRule, Rerating, RevisedRatings
 from apps.actions.selectors.actions import TARGETS
-from apps.actions.selectors.rule import has_priorities, rule_of
+from apps.actions.selectors.rule import allows_priorities, has_priorities, rule_of
 from apps.computation.engines.arrays import round_half_up
 from apps.computation.engines.ranking import severe_from
 from apps.core.errors import invalid
 from apps.history.services import Change, differences, record
 from apps.projects.conversion import Conversion
+from apps.projects.kinds.kind import SEVERITY, SOD
 from apps.projects.models import Factor, Member
 from apps.projects.scales import Scale
-from apps.projects.selectors import factors_of
+from apps.projects.selectors import scales_of
 
 
 def _convert_json(rows: QuerySet[Any], fields: list[str], key: str, convert: Conversion) -> None:
@@ -48,20 +49,20 @@ def keep_the_rule(actor: Member, factor: Factor, scale: Scale, convert: Conversi
         raise invalid("levels", "The attention rule has a score that is meant for the longer scale. Remove it first.")
     before = {"priority": rule.priority, "severity": rule.severity}
     was = rule.severity
-    if factor.key == "S" and convert and was is not None:
+    if factor.key == SEVERITY and convert and was is not None:
         # Severity is rounded before it is held against the rule, so 4.5 is the lowest value that reaches 5.
         lowest_over = max(min(was, ceil(was) - 0.5), factor.scale.lowest)
         rule.severity = float(np.clip(round_half_up(np.array(convert(lowest_over))), scale.lowest, scale.highest))
     if rule.pk:
-        scales = [scale if other == factor else other.scale for other in factors_of(actor.project)[:3]]
-        if not has_priorities(actor.project) and all((one.lowest, one.highest) == (1, 10) for one in scales):
+        scales = scales_of(actor.project) | {factor.key: scale}
+        if not has_priorities(actor.project) and allows_priorities(actor.project.kind, scales):
             # The rule could not have this condition until now, so nobody chose to do without it.
             rule.priority = rule.priority or PriorityRule.HIGH
         must_save = (rule.priority, rule.severity) != tuple(before.values())
     else:
         # An unsaved rule follows the scales. It is saved where that would let a rated line off.
-        loses_priority = bool(rule.priority) and factor.is_standard and (scale.lowest, scale.highest) != (1, 10)
-        loses_severity = factor.key == "S" and (rule.severity or 0) < severe_from(scale.highest)
+        loses_priority = bool(rule.priority) and factor.key in SOD and (scale.lowest, scale.highest) != (1, 10)
+        loses_severity = factor.key == SEVERITY and (rule.severity or 0) < severe_from(scale.highest)
         must_save = is_rated and (loses_priority or loses_severity)
     if must_save:
         rule.version += 1

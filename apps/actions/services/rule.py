@@ -7,8 +7,9 @@ from apps.computation.results import stored_result
 from apps.core.errors import invalid
 from apps.projects.access import require_facilitator
 from apps.projects.changes import apply_edit, changing
+from apps.projects.kinds.kind import SEVERITY
 from apps.projects.models import Member, Project
-from apps.projects.selectors import factors_of
+from apps.projects.selectors import scales_of
 
 FIELDS = ("priority", "severity", "score", "score_method", "blind_rerating")
 
@@ -37,7 +38,7 @@ def update_rule(*, actor: Member, version: int | None = None, **values: Any) -> 
             raise invalid("priority", "Action Priority needs S, O and D on scales from 1 to 10.")
         if new["severity"] is not None:
             try:
-                factors_of(project)[0].scale.read(new["severity"])
+                scales_of(project)[SEVERITY].read(new["severity"])
             except ValueError as error:
                 raise invalid("severity", str(error)) from None
         if not new["priority"] and new["severity"] is None and new["score"] is None:

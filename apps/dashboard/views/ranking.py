@@ -6,6 +6,7 @@ from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.utils.http import urlencode
 from django.utils.text import Truncator
+from django.utils.translation import gettext as _
 
 from apps.computation import charts
 from apps.computation.engines.action_priority import CLASSES
@@ -97,6 +98,8 @@ def ranking(request: HttpRequest, member: Member) -> HttpResponse:
     picked = [int(pk) for pk in request.GET.getlist("pick") if pk.isascii() and pk.isdigit() and len(pk) < 18]
     picked = list(dict.fromkeys(picked))[-MOST_PICKED:]
     tables = _tables(source, shown, asked, request.GET.get("page"))
+    second = shown.pooled.factors[1]
+    across = str(member.project.kind.factors.get(second, second))
     context = {
         **tables,
         "source": source,
@@ -116,7 +119,9 @@ def ranking(request: HttpRequest, member: Member) -> HttpResponse:
         "cause_notes": notes_on_causes(source, shown, operator),
         "severe_from": shown.severe_from,
         "best_score": float(shown.scores[shown.order[0]]) if len(shown.order) else 0,
-        "heat_map": charts.heat_map(shown.rounded, shown.pooled.bounds) if len(shown.order) else None,
+        "heat_map": charts.heat_map(shown.rounded, shown.pooled.bounds, across) if len(shown.order) else None,
+        "heat_map_title": _("Severity and %(factor)s") % {"factor": across.lower()},
+        "heat_map_label": _("Number of lines by severity and %(factor)s") % {"factor": across.lower()},
         "shows": SHOWS,
         "has_priority": shown.pooled.one_to_ten,
         # Action Priority's score only gives the order, and would mean nothing to a reader.

@@ -3,6 +3,7 @@
 import re
 
 from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
 
 from apps.computation.analysis.fuzzy import set_fuzzy_system
 from apps.computation.services import update_ranking_settings
@@ -15,6 +16,8 @@ from apps.imports.reading.mapping import read_mapping
 from apps.imports.reading.results import Choices, Factor, Reading, some
 from apps.imports.reading.scaling import kind_of
 from apps.projects.builtin_scales import TITLES
+from apps.projects.kinds import DEFAULT_KIND, KINDS
+from apps.projects.kinds.kind import SEVERITY, Kind
 from apps.projects.models import Member, Project
 from apps.projects.selectors import factors_of
 from apps.projects.services.factors import add_factor, update_factor, use_builtin_scale
@@ -44,8 +47,15 @@ def choices_for(actor: Member, options: Options) -> Choices:
         fill_down=options.fill_down,
         factors=factors,
         settled=settled,
+        anchored=tuple(actor.project.kind.anchors),
         seats=tuple(seat.name for seat in seats),
     )
+
+
+def _is_of_another_kind(factor: Factor, kind: Kind) -> bool:
+    """Whether a file's factor has another kind's built-in levels, unedited, where this kind has its own."""
+    theirs = (other.scale(name, factor.key) for other in KINDS.values() if other is not kind for name in TITLES)
+    return factor.key in kind.anchors and factor.scale in theirs
 
 
 def fit_factors(actor: Member, reading: Reading, report: Report) -> dict[str, str]:
@@ -54,7 +64,7 @@ def fit_factors(actor: Member, reading: Reading, report: Report) -> dict[str, st
     if not fixed and reading.scale and reading.factors[0].scale.values != factors_of(actor.project)[0].scale.values:
         use_builtin_scale(actor=actor, scale=reading.scale)
         report.warnings.append(f"The project's scale changes to “{TITLES[reading.scale]}”.")
-    present = factors_of(actor.project)
+    present, kind = factors_of(actor.project), actor.project.kind
     known = {fold(factor.name): factor for factor in present} | {fold(factor.key): factor for factor in present}
     declared = {factor.key: factor for factor in reading.declared_factors}
     keys = {}
@@ -65,6 +75,16 @@ def fit_factors(actor: Member, reading: Reading, report: Report) -> dict[str, st
         if not own:
             own = add_factor(actor=actor, key=_key(factor.key), name=factor.name, scale=factor.scale)
             report.warnings.append(f"The factor {own.name} is added. A line is ranked only once it is rated on it.")
+        elif _is_of_another_kind(declared.get(factor.key, factor), kind) and factor.scale.values == own.scale.values:
+            # The file's numbers fit, so the project keeps its kind's criteria.
+            general = KINDS[DEFAULT_KIND].scale("10", SEVERITY)
+            if declared.get(factor.key, factor).scale == general:
+                report.warnings.append(
+                    _(
+                        "The file is on the classic severity scale, and the project keeps its own. Check each 9 and "
+                        "10: here 10 is safety or health, 9 is a breach of regulation, and warning does not count."
+                    )
+                )
         elif not fixed and factor == declared.get(factor.key) and (own.name, own.scale) != (factor.name, factor.scale):
             own = update_factor(actor=actor, factor_id=own.pk, name=factor.name, scale=factor.scale)
             report.warnings.append(f"{own.name} takes its name and its levels from the file.")
@@ -78,7 +98,7 @@ def fit_factors(actor: Member, reading: Reading, report: Report) -> dict[str, st
     if len(set(keys.values())) < len(keys):
         raise ValidationError(f"Two of the file's factors are the same one in the project: {some(keys)}.")
     rated = {keys.get(column.role.name) for column in reading.having("rating", "agreed", "pooled")}
-    lacking = [factor.name for factor in present if not factor.is_standard and factor.key not in rated]
+    lacking = [factor.name for factor in present if factor.key not in kind.factors and factor.key not in rated]
     if lacking and not declared:
         report.warnings.append(f"The file does not rate {some(lacking)}. A line is ranked only once that is rated.")
     return keys

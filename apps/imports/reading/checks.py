@@ -9,11 +9,10 @@ from apps.computation.engines.arrays import Floats, round_half_up
 from apps.computation.engines.pooling import pool
 from apps.core import limits
 from apps.core.figures import exact
-from apps.imports.reading.labels import FACTORS, wording
+from apps.imports.reading.labels import FACTOR_NAMES, FACTORS, wording
 from apps.imports.reading.pooling import panel_of
 from apps.imports.reading.results import CHALLENGED, SEVERE, Reading, rows_named, some
 from apps.imports.reading.rows import PADDING
-from apps.projects import builtin_scales
 
 # Values this close are one value, of which a spreadsheet has kept a single decimal.
 _SAME_VALUE = 0.051
@@ -62,7 +61,7 @@ def check_columns(reading: Reading) -> None:
 
 def missing_factors(reading: Reading) -> str:
     rated = {column.role.name for column in reading.having("rating", "agreed", "pooled")}
-    missing = [f"{builtin_scales.FACTORS[key].lower()} ({key})" for key in FACTORS if key not in rated]
+    missing = [f"{FACTOR_NAMES[key].lower()} ({key})" for key in FACTORS if key not in rated]
     return f"No column of “{reading.sheet}” holds ratings of {some(missing)}." if missing else ""
 
 

@@ -38,6 +38,8 @@ class Choices:
     # The project that the file is bound for: its factors, whose scales hold if `settled`, and its seats' names.
     factors: tuple[Factor, ...] = ()
     settled: bool = False
+    # The keys of the factors for which the project's kind has its own ten levels.
+    anchored: tuple[str, ...] = ()
     seats: tuple[str, ...] = ()
 
 

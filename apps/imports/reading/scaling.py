@@ -1,18 +1,18 @@
 """Which scale a sheet's ratings are on."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 from apps.core import limits
 from apps.core.tables import Cell
-from apps.imports.reading.labels import FACTORS
+from apps.imports.reading.labels import FACTOR_NAMES, FACTORS
 from apps.imports.reading.results import Choices, Factor, Reading, some
 from apps.imports.reading.values import is_no_rating, level_named, numbers_in
-from apps.projects import builtin_scales
 from apps.projects.builtin_scales import TITLES, builtin_scale
 
 
 def builtin_factor(kind: str, key: str) -> Factor:
-    return Factor(key, builtin_scales.FACTORS.get(key, key), builtin_scale(kind, key))
+    return Factor(key, FACTOR_NAMES.get(key, key), builtin_scale(kind, key))
 
 
 def kind_of(factors: tuple[Factor, ...] | list[Factor]) -> str:
@@ -32,6 +32,7 @@ def choose_scale(reading: Reading, body: list[list[Cell]], choices: Choices, dec
         for cell in group
         if isinstance(cell, str) and len(cell) < 30 and not numbers_in(cell) and not is_no_rating(cell)
     ][:500]
+    choices = replace(choices, factors=tuple(_as_worded(factor, terms, choices) for factor in choices.factors))
     known = {factor.key: factor for factor in choices.factors}
     kind = kind_of(choices.factors) if choices.settled else choices.scale or _by_terms(terms, choices, reading)
     keys = dict.fromkeys([*FACTORS, *(known if choices.settled else ()), *cells])
@@ -57,6 +58,16 @@ def choose_scale(reading: Reading, body: list[list[Cell]], choices: Choices, dec
             f"Action Priority and the flag for high severity understate the risk: choose scale {levels}."
         )
     return by_place
+
+
+def _as_worded(factor: Factor, terms: list[tuple[str, str]], choices: Choices) -> Factor:
+    """A sheet may name a kind's ten levels by their general labels. That is no reason to choose another scale."""
+    general = builtin_scale("10", factor.key)
+    if factor.key not in choices.anchored or factor.scale.values != general.values:
+        return factor
+    words = [text for key, text in terms if key == factor.key]
+    own, other = (sum(level_named(text, scale) is not None for text in words) for scale in (factor.scale, general))
+    return Factor(factor.key, factor.name, general) if other > own else factor
 
 
 def _by_terms(terms: list[tuple[str, str]], choices: Choices, reading: Reading) -> str:

@@ -12,14 +12,21 @@ from apps.core.api import expected_version, validated, versioned
 from apps.core.schema import IF_MATCH
 from apps.projects import builtin_scales
 from apps.projects.api.base import ProjectView, reachable_memberships
+from apps.projects.header import header_texts
+from apps.projects.kinds import DEFAULT_KIND, KINDS
+from apps.projects.kinds.header import HEADER
 from apps.projects.models import Member, Role
 from apps.projects.services.projects import create_project, set_project_archived, update_project
+
+_HEADER_HELP = f"Texts by key: {', '.join(field.key for field in HEADER)}. Dates are YYYY-MM-DD."
 
 
 class ProjectSerializer(serializers.Serializer[Member]):
     id = serializers.IntegerField(source="project.id")
     name = serializers.CharField(source="project.name")
     description = serializers.CharField(source="project.description")
+    kind = serializers.CharField(source="project.kind_key")
+    header = serializers.SerializerMethodField(help_text=_HEADER_HELP)
     scale = serializers.CharField(source="project.scale")
     anonymous = serializers.BooleanField(source="project.anonymous")
     role = serializers.ChoiceField(Role.choices, help_text="The caller's.")
@@ -28,14 +35,30 @@ class ProjectSerializer(serializers.Serializer[Member]):
     created_at = serializers.DateTimeField(source="project.created_at")
     archived_at = serializers.DateTimeField(source="project.archived_at", allow_null=True)
 
+    def get_header(self, member: Member) -> dict[str, str]:
+        return header_texts(member.project.kind, member.project.header)
 
-class ProjectEditSerializer(serializers.Serializer[Any]):
+
+class ProjectFieldsSerializer(serializers.Serializer[Any]):
     name = serializers.CharField(max_length=limits.NAME_CHARACTERS)
     description = serializers.CharField(max_length=limits.FIELD_CHARACTERS, required=False, allow_blank=True)
     anonymous = serializers.BooleanField(required=False)
 
 
-class NewProjectSerializer(ProjectEditSerializer):
+class ProjectEditSerializer(ProjectFieldsSerializer):
+    kind = serializers.CharField(required=False, help_text="Only the project's own. To change it, use `conversion/`.")
+    header = serializers.DictField(
+        child=serializers.CharField(allow_blank=True, allow_null=True),
+        required=False,
+        help_text=f"{_HEADER_HELP} Only the keys given change. An empty text or null clears one.",
+    )
+
+
+class NewProjectSerializer(ProjectFieldsSerializer):
+    kind = serializers.CharField(required=False, help_text=f"One of {', '.join(KINDS)}. The default is {DEFAULT_KIND}.")
+    header = serializers.DictField(
+        child=serializers.CharField(allow_blank=True, allow_null=True), required=False, help_text=_HEADER_HELP
+    )
     scale = serializers.ChoiceField(list(builtin_scales.TITLES), required=False)
 
 

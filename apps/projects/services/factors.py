@@ -5,10 +5,13 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
+from django.utils.text import capfirst, get_text_list
+from django.utils.translation import gettext as _
 
 from apps.core import limits
 from apps.core.errors import clean_text, invalid
 from apps.core.figures import exact
+from apps.history.phrases import phrase
 from apps.history.services import Change, record
 from apps.projects import builtin_scales
 from apps.projects.access import require_facilitator
@@ -119,7 +122,8 @@ def remove_factor(*, actor: Member, factor_id: int, version: int | None = None) 
     with changing(actor):
         factor = get_object_or_404(actor.project.factors, pk=factor_id, archived_at=None)
         if factor.is_standard:
-            raise invalid("factor", "Severity, occurrence and detection cannot be removed.")
+            names = get_text_list([name.lower() for name in actor.project.kind.factors.values()], _("and"))
+            raise invalid("factor", capfirst(_("%(factors)s cannot be removed.") % {"factors": names}))
         if len(factors_of(actor.project, factor.topic)) <= 2:
             raise invalid("factor", "At least 2 factors are needed.")
         values = {"archived_at": timezone.now()}
@@ -127,12 +131,15 @@ def remove_factor(*, actor: Member, factor_id: int, version: int | None = None) 
 
 
 def use_builtin_scale(*, actor: Member, scale: str, version: int | None = None) -> None:
-    """Replaces the levels of every FMEA factor, as `update_factor` does."""
+    """Replaces the levels of every FMEA factor with those of the project's kind, as `update_factor` does."""
     require_facilitator(actor)
     if scale not in builtin_scales.TITLES:
         raise invalid("scale", f"Choose one of {', '.join(builtin_scales.TITLES)}.")
     with changing(actor):
-        for factor in factors_of(actor.project):
-            update_factor(actor=actor, factor_id=factor.pk, scale=builtin_scales.builtin_scale(scale, factor.key))
         actor.project.refresh_from_db()
-        apply_edit(actor, actor.project, {"scale": scale}, kind="project.changed", label="Project", version=version)
+        for factor in factors_of(actor.project):
+            update_factor(actor=actor, factor_id=factor.pk, scale=actor.project.kind.scale(scale, factor.key))
+        actor.project.refresh_from_db()
+        apply_edit(
+            actor, actor.project, {"scale": scale}, kind="project.changed", label=phrase("project"), version=version
+        )

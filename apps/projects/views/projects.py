@@ -4,10 +4,11 @@ from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
 
 from apps.core.forms import errors_into, posted
 from apps.projects.access import project_page, render_page, require_facilitator
-from apps.projects.forms import NewProjectForm, ProjectSettingsForm
+from apps.projects.forms import HeaderForm, NewProjectForm, ProjectSettingsForm
 from apps.projects.models import Member
 from apps.projects.services.projects import create_project, set_project_archived, update_project
 
@@ -30,6 +31,22 @@ def settings(request: HttpRequest, member: Member) -> HttpResponse:
             messages.success(request, "Saved.")
             return redirect("project-settings", member.project_id)
     return render_page(request, member, "projects/settings.html", {"form": form})
+
+
+@project_page()
+def header(request: HttpRequest, member: Member) -> HttpResponse:
+    return render_page(request, member, "projects/header.html")
+
+
+@project_page("GET", "POST", check=require_facilitator)
+def header_settings(request: HttpRequest, member: Member) -> HttpResponse:
+    form = HeaderForm(posted(request), project=member.project)
+    if form.is_valid():
+        with errors_into(form):
+            update_project(actor=member, header=form.header(), version=form.cleaned_data["version"])
+            messages.success(request, _("Saved."))
+            return redirect("header-settings", member.project_id)
+    return render_page(request, member, "projects/header_settings.html", {"form": form})
 
 
 @project_page("POST")

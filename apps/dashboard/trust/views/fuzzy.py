@@ -8,7 +8,7 @@ from apps.core.forms import errors_into, posted
 from apps.dashboard.trust import charts
 from apps.dashboard.trust.fuzzy_form import FuzzySystemForm
 from apps.projects.access import project_page, render_page, require_facilitator
-from apps.projects.builtin_scales import FACTORS as NAMES
+from apps.projects.kinds.kind import SOD
 from apps.projects.models import Member
 
 
@@ -28,7 +28,7 @@ def fuzzy_system(request: HttpRequest, member: Member) -> HttpResponse:
             messages.success(request, "The built-in terms and rules are back." if reset else "Saved.")
             return redirect("fuzzy-system", member.project_id)
     factors = [
-        {"key": key, "name": NAMES[key], "terms": form.terms(key), "chart": charts.memberships(form.corners(key))}
+        {"key": key, "name": SOD[key], "terms": form.terms(key), "chart": charts.memberships(form.corners(key))}
         for key in FACTORS
     ]
     context = {"form": form, "system": system, "factors": factors, "terms": TERMS, "risks": RISKS}
