@@ -22,7 +22,7 @@ from numpy.typing import NDArray
 from apps.computation.models import Job, Part
 from apps.computation.signals import result_stored
 from apps.core.database import execute, insert_large
-from apps.core.queue import nudge
+from apps.core.queue import enqueue
 
 logger = logging.getLogger(__name__)
 
@@ -60,7 +60,7 @@ def _stale() -> QuerySet[Job]:
 
 
 def _send(project_id: int, kind: str) -> None:
-    nudge(current_app.tasks["apps.computation.tasks.recompute"], project_id, kind)
+    enqueue(current_app.tasks["apps.computation.tasks.recompute"], project_id, kind)
 
 
 def request(project_id: int, kind: str = RANKING) -> None:

@@ -26,7 +26,7 @@ def _send(task: Any, arguments: tuple[Any, ...]) -> None:
         logger.warning("Could not queue %s, which the next catch-up will do: %s", task.name, error)
 
 
-def nudge(task: Any, *arguments: Any) -> None:
+def enqueue(task: Any, *arguments: Any) -> None:
     """Call this after commit. The message may be lost, so a periodic task must find the same work in the database."""
     if getattr(settings, "CELERY_TASK_ALWAYS_EAGER", False):
         task.apply(arguments)

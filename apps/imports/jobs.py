@@ -15,7 +15,7 @@ from django.utils import timezone
 
 from apps.core import limits
 from apps.core.errors import Conflict, invalid
-from apps.core.queue import nudge
+from apps.core.queue import enqueue
 from apps.imports.heartbeat import Heartbeat, Superseded
 from apps.imports.importing.options import Options
 from apps.imports.importing.report import Report
@@ -106,7 +106,7 @@ def _reread(job: Import) -> Import:
 
 
 def _send(job_id: int) -> None:
-    nudge(current_app.tasks["apps.exchange.tasks.run_import"], job_id)
+    enqueue(current_app.tasks["apps.exchange.tasks.run_import"], job_id)
 
 
 def wait_for(job: Import) -> Import:

@@ -11,12 +11,12 @@ from django.db import IntegrityError, transaction
 from django.db.models import Exists, OuterRef
 
 from apps.actions.selectors.actions import filter_actions, live_actions, with_present_owner
-from apps.core.queue import nudge
+from apps.core.queue import enqueue
 from apps.notices.models import Kind, Notice, Reminder
 
 
 def send_soon() -> None:
-    nudge(current_app.tasks["apps.notices.tasks.send"])
+    enqueue(current_app.tasks["apps.notices.tasks.send"])
 
 
 def post(project_id: int, kind: Kind, about: Iterable[tuple[int | None, dict[str, Any]]]) -> None:

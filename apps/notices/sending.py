@@ -10,7 +10,7 @@ from django.core.mail import get_connection
 from django.core.mail.backends.base import BaseEmailBackend
 from django.utils import timezone
 
-from apps.notices.letters import compose
+from apps.notices.emails import compose
 from apps.notices.models import Notice, State
 
 logger = logging.getLogger(__name__)

@@ -14,13 +14,13 @@ from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
 
-from apps.core.queue import nudge
+from apps.core.queue import enqueue
 from apps.webhooks import tasks
 from apps.webhooks.models import Delivery, EventType, State, Webhook
 
 
 def wake_sender() -> None:
-    transaction.on_commit(lambda: nudge(tasks.send), robust=True)
+    transaction.on_commit(lambda: enqueue(tasks.send), robust=True)
 
 
 def write(webhooks: Sequence[Webhook], event: str, route: str, facts: dict[str, Any]) -> list[Delivery]:

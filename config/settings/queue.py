@@ -1,4 +1,4 @@
-"""Celery. The database is the truth and a message only a nudge, so nothing here needs to be durable."""
+"""Celery. Pending work is stored in the database and a message only wakes a worker, so the broker may lose messages."""
 
 from config.settings import connections, variables
 from config.settings.environment import CA_FILE, REDIS_URL

@@ -10,9 +10,9 @@ from tests.api.site import fill
 def ids(team, monkeypatch):
     """Of a filled site, recomputed once. Only a long search recomputes after each write, which is slow."""
     with monkeypatch.context() as no_worker:
-        no_worker.setattr(jobs, "nudge", lambda *task: None)
+        no_worker.setattr(jobs, "enqueue", lambda *task: None)
         filled = fill(team)
     jobs.catch_up(everything=True)
     if "FUZZ_EXAMPLES" not in os.environ:
-        monkeypatch.setattr(jobs, "nudge", lambda *task: None)
+        monkeypatch.setattr(jobs, "enqueue", lambda *task: None)
     return filled

@@ -40,7 +40,7 @@ def test_the_mes_follows_the_live_ranking_and_holds_to_the_approved_one(plant, c
     assert (released.refresh(), live.refresh(), live.stale) == (False, False, False)
 
     with monkeypatch.context() as no_worker:
-        no_worker.setattr(jobs, "nudge", lambda *task: None)
+        no_worker.setattr(jobs, "enqueue", lambda *task: None)
         team.rate("expert", {lines[1]: (10, 10, 10)})
         assert (live.refresh(), live.stale, live.lines[0]["ref"]) == (True, True, "1")
     jobs.catch_up(everything=True)

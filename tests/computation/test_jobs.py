@@ -19,7 +19,7 @@ from tests.cast import make_team
 def queue(team, monkeypatch):
     """Holds the ranking's messages, in place of a broker."""
     sent = []
-    monkeypatch.setattr(jobs, "nudge", lambda task, *message: sent.append(message) if message[1] == "ranking" else None)
+    monkeypatch.setattr(jobs, "enqueue", lambda task, *message: sent.append(message) if message[1] == "ranking" else None)
     return sent
 
 

@@ -63,7 +63,7 @@ def test_an_unknown_address_is_not_tried_again(team, server):
 
 
 def test_a_server_that_is_down_costs_one_attempt_a_turn_and_three_days_at_most(team, server, monkeypatch):
-    monkeypatch.setattr(outbox, "nudge", lambda task: None)
+    monkeypatch.setattr(outbox, "enqueue", lambda task: None)
     server.replies = {b"": b"421 closed"}
     for _ in range(2):
         post(team)
@@ -75,6 +75,6 @@ def test_a_server_that_is_down_costs_one_attempt_a_turn_and_three_days_at_most(t
 
 
 def test_of_two_workers_only_one_takes_a_notice(team, mail, monkeypatch):
-    monkeypatch.setattr(outbox, "nudge", lambda task: None)
+    monkeypatch.setattr(outbox, "enqueue", lambda task: None)
     post(team)
     assert [sending._claim(copy) for copy in (Notice.objects.get(), Notice.objects.get())] == [True, False]

@@ -20,7 +20,7 @@ LONG_ENOUGH_TO_OVERTAKE = 0.5
 
 @pytest.fixture
 def team(transactional_db, monkeypatch):
-    monkeypatch.setattr("apps.computation.jobs.nudge", lambda *message: None)
+    monkeypatch.setattr("apps.computation.jobs.enqueue", lambda *message: None)
     return make_team()
 
 

@@ -28,7 +28,7 @@ def problems_of(page):
 def test_every_page_passes_axe_and_logs_no_error_at_tablet_width(browse, monkeypatch):
     team = make_team()
     with monkeypatch.context() as no_worker:
-        no_worker.setattr(jobs, "nudge", lambda *task: None)
+        no_worker.setattr(jobs, "enqueue", lambda *task: None)
         ids = fill(team)
     jobs.catch_up(everything=True)
     client, page = team.browser("facilitator"), browse(team.users["facilitator"], "/", width=820)

@@ -85,8 +85,8 @@ def test_a_delivery_stands_or_falls_with_its_event(team, webhook, receiver):
     assert (Delivery.objects.count(), receiver.received) == (0, [])
 
 
-def test_a_lost_nudge_is_made_good_in_order(team, webhook, receiver, monkeypatch):
-    monkeypatch.setattr("apps.webhooks.outbox.nudge", lambda task: None)
+def test_a_lost_task_message_is_made_good_in_order(team, webhook, receiver, monkeypatch):
+    monkeypatch.setattr("apps.webhooks.outbox.enqueue", lambda task: None)
     happen(team.facilitator, "action.added")
     happen(team.facilitator, "action.closed")
     assert not receiver.received

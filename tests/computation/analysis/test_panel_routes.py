@@ -66,7 +66,7 @@ def test_the_dispute_that_could_change_the_top_comes_first_with_its_comments(tea
 
 def test_an_agreed_cell_leaves_the_list_before_any_worker_has_run(team, monkeypatch):
     _, second, third = split_panel(team)
-    monkeypatch.setattr("apps.computation.jobs.nudge", lambda *task: None)
+    monkeypatch.setattr("apps.computation.jobs.enqueue", lambda *task: None)
     agree_value(actor=team.facilitator, subject_id=second, factor="O", value=8, reason="Field returns")
     answer = team.api("manager").get("disputes/").json()
     assert (answer["stale"], [row["line"]["id"] for row in answer["results"]]) == (True, [third])

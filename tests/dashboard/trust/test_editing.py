@@ -62,7 +62,7 @@ def test_the_fuzzy_editor_names_a_gap_keeps_what_was_typed_and_warns_of_a_revers
 
 
 def test_a_round_on_the_disputes_takes_the_latest_ratings_without_waiting_for_a_worker(team, monkeypatch):
-    monkeypatch.setattr("apps.computation.jobs.nudge", lambda *task: None)
+    monkeypatch.setattr("apps.computation.jobs.enqueue", lambda *task: None)
     _, second, third = split_panel(team)
     api = team.api("facilitator")
     assert team.api("expert").post("disputes/round/", {}).status_code == 403

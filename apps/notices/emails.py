@@ -1,4 +1,4 @@
-"""Words a notice. No mail holds a rating or a result, so none can spoil a blind round."""
+"""Builds the email for a notice. Emails contain no ratings or results, so they cannot spoil a blind round."""
 
 import unicodedata
 from typing import Any, NamedTuple
@@ -21,29 +21,29 @@ from apps.ratings.subjects import KINDS, page_name
 MOST_ACTIONS = 20
 
 
-class _Letter(NamedTuple):
+class _Email(NamedTuple):
     address: str
     subject: str  # before the project's name
     path: str
     context: dict[str, Any]
 
 
-def _invitation(notice: Notice) -> _Letter | None:
+def _invitation(notice: Notice) -> _Email | None:
     if not (invitation := open_invitations().filter(pk=notice.about["invitation"]).first()):
         return None
-    return _Letter(invitation.email, "You are invited to", notice.about["path"], {"invitation": invitation})
+    return _Email(invitation.email, "You are invited to", notice.about["path"], {"invitation": invitation})
 
 
-def _round(notice: Notice, member: Member) -> _Letter | None:
+def _round(notice: Notice, member: Member) -> _Email | None:
     found = Round.objects.filter(pk=notice.about["round"], closed_at=None).first()
     if not found or not (left := waiting_for(member, found.topic)[0]):
         return None
     path = reverse(page_name("rate", found.topic), args=[member.project_id])
     context = {"round": found, "left": left, "noun": KINDS[found.topic].noun}
-    return _Letter(member.user.email, f"{found} is open in", path, context)
+    return _Email(member.user.email, f"{found} is open in", path, context)
 
 
-def _actions(notice: Notice, member: Member) -> _Letter | None:
+def _actions(notice: Notice, member: Member) -> _Email | None:
     status, named = "overdue" if notice.kind == Kind.OVERDUE else "pending", set(notice.about["actions"])
     own = soonest_first(filter_actions(actions_of(member.project), status=status, owner=member.user))
     if not (ids := [pk for pk in own.values_list("id", flat=True) if pk in named]):
@@ -52,12 +52,12 @@ def _actions(notice: Notice, member: Member) -> _Letter | None:
     context = {"actions": actions, "count": len(ids), "more": len(ids) - len(actions)}
     if len(ids) == 1:
         path = reverse("action", args=[member.project_id, ids[0]])
-        return _Letter(member.user.email, f"{actions[0]} is {state} in", path, context)
+        return _Email(member.user.email, f"{actions[0]} is {state} in", path, context)
     path = reverse("actions", args=[member.project_id], query={"status": status, "whose": "mine"})
-    return _Letter(member.user.email, f"{len(ids):,} actions are {state} in", path, context)
+    return _Email(member.user.email, f"{len(ids):,} actions are {state} in", path, context)
 
 
-def _letter(notice: Notice) -> _Letter | None:
+def _email(notice: Notice) -> _Email | None:
     if notice.kind == Kind.INVITATION:
         return _invitation(notice)
     members = Member.objects.filter(project=notice.project_id, project__archived_at=None, user__is_active=True)
@@ -72,16 +72,16 @@ def _one_line(text: str) -> str:
 
 
 def compose(notice: Notice) -> EmailMessage | None:
-    """None if the notice is moot."""
-    if not (letter := _letter(notice)):
+    """None if the notice no longer applies, such as an invitation that was withdrawn."""
+    if not (email := _email(notice)):
         return None
     name = _one_line(notice.project.name)
-    context = {**letter.context, "project_name": name, "link": settings.SITE_URL + letter.path}
+    context = {**email.context, "project_name": name, "link": settings.SITE_URL + email.path}
     return EmailMessage(
         # The quotation marks are not ASCII, so the whole header is encoded, and a "=?" in the name stays what it is.
-        subject=f"{letter.subject} “{Truncator(name).chars(80)}”",
+        subject=f"{email.subject} “{Truncator(name).chars(80)}”",
         body=render_to_string(f"notices/{notice.kind}.txt", context).strip() + "\n",
-        to=[letter.address],
+        to=[email.address],
         headers={
             "Auto-Submitted": "auto-generated",
             "Message-ID": f"<{notice.key}@{(urlsplit(settings.SITE_URL).hostname or '').encode('idna').decode()}>",

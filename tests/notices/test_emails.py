@@ -75,7 +75,7 @@ def test_an_action_is_overdue_once_for_each_date_that_it_misses(team, mail):
 
 
 def test_what_is_no_longer_true_is_not_sent(team, mail, monkeypatch):
-    monkeypatch.setattr(outbox, "nudge", lambda task: None)
+    monkeypatch.setattr(outbox, "enqueue", lambda task: None)
     give(team, "expert")
     remove_member(actor=team.facilitator, member_id=team.expert.pk)
     update_action(actor=team.facilitator, action_id=give(team, "manager").pk, status="cancelled")
