@@ -24,6 +24,7 @@ from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
+from django.utils.module_loading import import_string
 from requests import RequestException, Session
 from requests.adapters import HTTPAdapter
 
@@ -36,10 +37,8 @@ from apps.core.views import refusal
 logger = logging.getLogger(__name__)
 PROVIDER = "sso"
 View = Callable[..., Any]
-# Uses up an invitation for a new account, and gives the path to go on to.
+# Accepts an invitation for a new account, and returns the path to redirect to.
 Admission = Callable[[User], str]
-# Each finds the admission, if any, that a path stands for. Projects, which own invitations, add theirs.
-INVITATION_FINDERS: list[Callable[[str], Admission | None]] = []
 
 
 def provider_name() -> str:
@@ -62,9 +61,9 @@ def _free_username(wanted: str) -> str:
 
 
 def _admission(sociallogin: SocialLogin) -> Admission | None:
-    """Of the invitation on whose page this sign-in began."""
-    path = sociallogin.state.get("next") or ""
-    return next(filter(None, (find(path) for find in INVITATION_FINDERS)), None)
+    """Finds the invitation on whose page this sign-in began, if any. Invitations belong to a higher app."""
+    find: Callable[[str], Admission | None] = import_string(settings.SSO_INVITATION_FINDER)
+    return find(sociallogin.state.get("next") or "")
 
 
 def _failure(request: HttpRequest) -> HttpResponse:

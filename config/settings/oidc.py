@@ -33,3 +33,4 @@ _provider = {
 SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": [_provider] if OIDC_ISSUER else []}}
 SOCIALACCOUNT_ADAPTER = "apps.accounts.sso.Adapter"
 SOCIALACCOUNT_EMAIL_AUTHENTICATION = False
+SSO_INVITATION_FINDER = "apps.projects.views.joining.find_admission"

@@ -14,14 +14,11 @@ from apps.core.views import refusal
 from apps.projects.services.invitations import accept_invitation, find_invitation
 
 
-def _admission(path: str) -> sso.Admission | None:
-    """Lets an invitation make one account by single sign-on, even where the provider's word alone makes none."""
+def find_admission(path: str) -> sso.Admission | None:
+    """Lets an invited person create an account by single sign-on, even if RISKPANEL_OIDC_NEW_ACCOUNTS is off."""
     if not (found := find_invitation(path.rstrip("/").rpartition("/")[2])):
         return None
     return lambda user: reverse("project", args=[accept_invitation(invitation=found, user=user).project_id])
-
-
-sso.INVITATION_FINDERS.append(_admission)
 
 
 @never_cache
