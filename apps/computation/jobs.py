@@ -1,45 +1,48 @@
 """When to recompute, and how a result is stored.
 
 A job is stale while its revision is behind the project's. A change queues a task only if none is queued or running;
-a task that ends on a stale job queues the next. So a burst makes few tasks, and steady rating starves none.
+a task that ends on a stale job queues the next. So a burst of changes makes few tasks, and results keep appearing
+while people rate.
 """
 
 import io
 import logging
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import timedelta
 from typing import Any
 
 import numpy as np
 from celery import current_app
 from django.db import transaction
-from django.db.models import F, QuerySet
+from django.db.models import F, Q, QuerySet
 from django.utils import timezone
+from django.utils.module_loading import import_string
 from numpy.typing import NDArray
 
-from apps.computation.models import Job, Part
+from apps.computation.models import FIRST_PAUSE, Job, Part
 from apps.computation.signals import result_stored
 from apps.core.database import execute, insert_large
 from apps.core.queue import enqueue
 
 logger = logging.getLogger(__name__)
 
-RANKING = "ranking"
-# After this long without an end, a task's message or its worker is taken for lost. Each attempt doubles it.
-PATIENCE = timedelta(seconds=10)
-MOST_DOUBLINGS = 6
+RANKING, ANALYSIS = "ranking", "analysis"
+# The function that computes each kind of job: a project's id in, an `Outcome` out. Given by path, since those modules
+# import this one. The other kinds are queued once the ranking is stored.
+KINDS = {
+    RANKING: "apps.computation.results.compute_ranking",
+    ANALYSIS: "apps.computation.analysis.job.compute_analysis",
+}
 # While changes keep coming, a job rests between runs for this many times the last run, so that it leaves the
-# processors and the database to the people who are rating. The longest rest is shorter than PATIENCE.
+# processors and the database to the people who are rating. The longest rest must be shorter than FIRST_PAUSE.
 RANKING_REST, FOLLOWER_REST, LONGEST_REST_SECONDS = 1, 3, 8
 
 _QUEUE_IF_IDLE = """
-    UPDATE computation_job SET queued_at = %s, waiting_since = COALESCE(waiting_since, %s)
-    WHERE project_id = %s AND kind = %s AND queued_at IS NULL
+    UPDATE computation_job SET due_at = %s, waiting_since = COALESCE(waiting_since, %s)
+    WHERE project_id = %s AND kind = %s AND due_at IS NULL
 """
-# The jobs at work in this process. A long one is taken for lost and queued again, and must not take its memory twice.
-_running: dict[tuple[int, str], object] = {}
+_STALE = Q(revision__lt=F("project__revision"))
 
 Arrays = Mapping[str, NDArray[Any]]
 
@@ -51,12 +54,8 @@ class Outcome:
     parts: Mapping[str, Arrays] = field(default_factory=dict)
 
 
-# How to compute each kind of job from a project's id. All but the ranking wait until the ranking is stored.
-KINDS: dict[str, Callable[[int], Outcome]] = {}
-
-
-def _stale() -> QuerySet[Job]:
-    return Job.objects.filter(revision__lt=F("project__revision"), kind__in=KINDS)
+def _stale(jobs: QuerySet[Job]) -> QuerySet[Job]:
+    return jobs.filter(_STALE, kind__in=KINDS).defer("summary").order_by("id")
 
 
 def _send(project_id: int, kind: str) -> None:
@@ -64,22 +63,19 @@ def _send(project_id: int, kind: str) -> None:
 
 
 def request(project_id: int, kind: str = RANKING) -> None:
-    """Queues the job unless it is on its way. Call this after commit."""
+    """Queues the job unless it is already queued or running. Call this after commit."""
     now = timezone.now()
-    if execute(_QUEUE_IF_IDLE, now, now, project_id, kind):
+    if execute(_QUEUE_IF_IDLE, now + FIRST_PAUSE, now, project_id, kind):
         _send(project_id, kind)
 
 
-def catch_up(*, everything: bool = False) -> int:
-    """Queues the stale jobs that nothing seems to be working on, or at start-up every stale job."""
-    now, queued = timezone.now(), 0
-    for job in _stale().defer("summary").order_by("id"):
-        overdue = not job.queued_at or now - job.queued_at >= PATIENCE * 2 ** min(job.attempts, MOST_DOUBLINGS)
-        if everything or overdue:
-            Job.objects.filter(pk=job.pk).update(queued_at=now, waiting_since=job.waiting_since or now)
+def catch_up(*, everything: bool = False) -> None:
+    """Queues the stale jobs that are overdue or were never queued. With `everything`, queues every stale job."""
+    for job in _stale(Job.objects.all() if everything else Job.due()):
+        if job.renew(waiting_since=job.waiting_since or timezone.now()):
             _send(job.project_id, job.kind)
-            queued += 1
-    return queued
+    for job in _stale(Job.objects.filter(due_at=None)):
+        request(job.project_id, job.kind)
 
 
 def _packed(arrays: Arrays) -> bytes:
@@ -96,7 +92,7 @@ def read_part(job: Job, name: str) -> dict[str, NDArray[Any]] | None:
 
 
 def store(project_id: int, kind: str, outcome: Outcome) -> bool:
-    """False, and nothing changes, if a result as new is there already."""
+    """Returns False, and changes nothing, if the stored result is at least as new."""
     parts = {name: _packed(arrays) for name, arrays in outcome.parts.items()}
     with transaction.atomic():
         job = Job.objects.select_for_update().get(project=project_id, kind=kind)
@@ -105,6 +101,7 @@ def store(project_id: int, kind: str, outcome: Outcome) -> bool:
         previous = job.summary
         job.revision, job.summary, job.computed_at = outcome.revision, outcome.summary, timezone.now()
         job.attempts, job.error, job.waiting_since = 0, "", None
+        job.due_at = job.due_at and job.computed_at + job.lease()
         job.save()
         job.parts.all().delete()
         for name, data in parts.items():
@@ -113,34 +110,35 @@ def store(project_id: int, kind: str, outcome: Outcome) -> bool:
     return True
 
 
-def _compute(project_id: int, kind: str, stale: QuerySet[Job]) -> None:
-    if not stale.update(attempts=F("attempts") + 1, queued_at=timezone.now()):
-        return
+def _compute(job: Job) -> float:
+    """Computes and stores the result. Returns how many seconds to rest before computing it again."""
     start = time.monotonic()
-    stored = store(project_id, kind, KINDS[kind](project_id))
-    rest = (time.monotonic() - start) * (RANKING_REST if kind == RANKING else FOLLOWER_REST)
-    if stored and kind == RANKING:
+    stored = store(job.project_id, job.kind, import_string(KINDS[job.kind])(job.project_id))
+    rest = (time.monotonic() - start) * (RANKING_REST if job.kind == RANKING else FOLLOWER_REST)
+    if stored and job.kind == RANKING:
         for follower in KINDS.keys() - {RANKING}:
-            Job.objects.get_or_create(project_id=project_id, kind=follower)
-            request(project_id, follower)
-    if stale.update(queued_at=timezone.now()):
-        time.sleep(min(rest, LONGEST_REST_SECONDS))
+            Job.objects.get_or_create(project_id=job.project_id, kind=follower)
+            request(job.project_id, follower)
+    return min(rest, LONGEST_REST_SECONDS)
 
 
 def run(project_id: int, kind: str) -> None:
-    job, stale = (jobs.filter(project=project_id, kind=kind) for jobs in (Job.objects.all(), _stale()))
-    if _running.setdefault((project_id, kind), claim := object()) is not claim:
+    row = Job.objects.filter(project=project_id, kind=kind, kind__in=KINDS)
+    if not (job := row.defer("summary").annotate(stale=_STALE).first()):
         return
-    try:
-        _compute(project_id, kind, stale)
-    except Exception as error:
-        # The job stays marked as queued, so that only `catch_up` tries again, ever more slowly.
-        logger.exception("Could not compute the %s of project %s", kind, project_id)
-        job.update(error=type(error).__name__)
-        return
-    finally:
-        del _running[project_id, kind]
-    # In this order: a change that found the job queued has committed by now, so the check below sees it.
-    job.update(queued_at=None, waiting_since=None, attempts=0)
-    if stale.exists():
+    with job.attempt() as claimed:
+        if not claimed:
+            return
+        try:
+            rest = _compute(job) if job.stale else 0
+        except Exception as error:
+            logger.exception("Could not compute the %s of project %s", kind, project_id)
+            job.fail(error=type(error).__name__)
+            return
+    job.attempts = 0
+    if not job.finish(~_STALE, attempts=0, waiting_since=None) and job.renew():
+        time.sleep(rest)
+        job.finish(attempts=0, waiting_since=None)
+    # Checked after finishing: a change that queued nothing because the job was running has committed by now.
+    if _stale(row).exists():
         request(project_id, kind)

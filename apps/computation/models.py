@@ -1,7 +1,14 @@
+from datetime import timedelta
+from typing import Self
+
 from django.db import models
 
 from apps.computation.engines.method import DEFAULT_ALPHA, DEFAULT_METHOD, DEFAULT_OPERATOR, Options
+from apps.core.work import Work
 from apps.projects.models import Project
+
+# How long a queued job may wait before its message is presumed lost. Each attempt doubles it, up to 11 minutes.
+FIRST_PAUSE = timedelta(seconds=10)
 
 
 class RankingSettings(models.Model):
@@ -24,8 +31,8 @@ class RankingSettings(models.Model):
         return Options(operator=self.operator, fuzzy_system=self.fuzzy_system)
 
 
-class Job(models.Model):
-    """One kind of recomputation for one project, and what it last stored. All of it can be computed again."""
+class Job(Work):
+    """One kind of computation for one project, and its latest result. `due_at` is set while it is queued or running."""
 
     project = models.ForeignKey(Project, models.CASCADE, related_name="jobs")
     kind = models.CharField(max_length=20)
@@ -35,12 +42,8 @@ class Job(models.Model):
     computed_at = models.DateTimeField(null=True)
     summary = models.JSONField(default=dict)
 
-    # Set while a task is queued or running, so that a burst of changes queues no more.
-    queued_at = models.DateTimeField(null=True)
-    # Since when the oldest change that is not yet computed has waited.
+    # When the oldest change that is not yet computed was made.
     waiting_since = models.DateTimeField(null=True)
-    # Starts since the last success. A task that is killed counts here too.
-    attempts = models.PositiveIntegerField(default=0)
     error = models.TextField(blank=True)
 
     class Meta:
@@ -49,9 +52,16 @@ class Job(models.Model):
     def __str__(self) -> str:
         return f"{self.kind} of project {self.project_id}"
 
+    def pause(self) -> timedelta:
+        return FIRST_PAUSE * (1 << min(self.attempts, 6))
+
+    def held(self) -> models.QuerySet[Self]:
+        """Any attempt may finish a job, since `jobs.store` keeps an older result from replacing a newer one."""
+        return self._row().filter(due_at__isnull=False)
+
 
 class Part(models.Model):
-    """Named arrays of a job's stored result, apart from the job's row since they are large."""
+    """Named arrays of a job's result. They are large, so they are kept out of the job's row."""
 
     job = models.ForeignKey(Job, models.CASCADE, related_name="parts")
     name = models.CharField(max_length=40)

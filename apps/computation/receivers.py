@@ -4,11 +4,8 @@ from django.dispatch import receiver
 
 from apps.computation import jobs, tasks  # noqa: F401
 from apps.computation.models import Job, RankingSettings
-from apps.computation.results import compute_ranking
 from apps.projects.models import Member
 from apps.projects.signals import project_changed, project_created
-
-jobs.KINDS[jobs.RANKING] = compute_ranking
 
 
 @receiver(project_created)

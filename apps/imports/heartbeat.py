@@ -1,12 +1,10 @@
-"""A running import's progress and signs of life. Its own connection is inside a transaction, which nobody else sees."""
+"""Saves a running import's progress and renews its lease, from a thread outside the import's transaction."""
 
 import threading
 from contextlib import suppress
 from typing import ClassVar, Self
 
 from django.db import DatabaseError, connection
-from django.db.models import QuerySet
-from django.utils import timezone
 
 from apps.imports.models import Import
 
@@ -18,18 +16,14 @@ class Superseded(Exception):
 
 
 class Heartbeat:
-    """Writes them from a thread. On SQLite that waits behind the import, so pages in this process ask it directly."""
+    """On SQLite the import holds the only write lock, so pages in this process read the progress from memory."""
 
     _beating: ClassVar[dict[int, "Heartbeat"]] = {}
 
-    def __init__(self, job_id: int, row: QuerySet[Import]) -> None:
-        self.job_id, self.row = job_id, row
+    def __init__(self, job: Import) -> None:
+        self.job = job
         self.latest = ("", 0.0)
         self.stopped = threading.Event()
-
-    @classmethod
-    def is_beating(cls, job_id: int) -> bool:
-        return job_id in cls._beating
 
     @classmethod
     def bring_up_to_date(cls, job: Import) -> Import:
@@ -39,7 +33,7 @@ class Heartbeat:
 
     @classmethod
     def interrupt(cls, job_id: int) -> None:
-        """Ends a run in this process at its next step. On SQLite, nothing else can reach it while it writes."""
+        """Stops a run in this process at its next step, which on SQLite frees the write lock for the caller."""
         if heartbeat := cls._beating.get(job_id):
             heartbeat.stopped.set()
 
@@ -49,17 +43,17 @@ class Heartbeat:
         self.latest = (stage, round(share, 2))
 
     def __enter__(self) -> Self:
-        self._beating[self.job_id] = self
+        self._beating[self.job.pk] = self
         threading.Thread(target=self._beat, name="import-heartbeat", daemon=True).start()
         return self
 
     def __exit__(self, *error: object) -> None:
         self.stopped.set()
-        self._beating.pop(self.job_id, None)
+        self._beating.pop(self.job.pk, None)
 
     def _beat(self) -> None:
         while not self.stopped.wait(BEAT_SECONDS):
             stage, share = self.latest
             with suppress(DatabaseError):
-                self.row.update(stage=stage, progress=share, seen_at=timezone.now())
+                self.job.renew(stage=stage, progress=share)
         connection.close()

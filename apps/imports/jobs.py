@@ -8,7 +8,7 @@ from datetime import timedelta
 from celery import current_app
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.db.models import F, Q, QuerySet
+from django.db.models import QuerySet
 from django.db.models.functions import Length
 from django.http import Http404
 from django.utils import timezone
@@ -19,8 +19,7 @@ from apps.core.queue import enqueue
 from apps.imports.heartbeat import Heartbeat, Superseded
 from apps.imports.importing.options import Options
 from apps.imports.importing.report import Report
-from apps.imports.models import Import, State, Upload
-from apps.imports.reading.results import Problem
+from apps.imports.models import LEASE, Import, State, Upload
 from apps.imports.services import attempt_import, file_name, require_importer
 from apps.projects.access import membership
 from apps.projects.models import Member
@@ -28,17 +27,14 @@ from apps.projects.models import Member
 logger = logging.getLogger(__name__)
 
 SMALL_BYTES = 64 * 1024
-# After this long without a sign of life, a message or a worker is taken for lost.
-PATIENCE = timedelta(seconds=30)
-MOST_ATTEMPTS = 3
 KEPT_FOR = timedelta(days=1)
 KEPT_PREVIEWS = 5
-# How long a caller who waits leaves the work to a worker.
+# How long `wait_for` waits for a worker to start the import before it runs the import itself.
 WORKER_SECONDS = 3
 
 
 def imports_of(member: Member) -> QuerySet[Import]:
-    """Nobody sees another's uploads."""
+    """A member sees only their own uploads."""
     return Import.objects.filter(project=member.project, user=member.user, role=member.role)
 
 
@@ -60,16 +56,19 @@ def submit(*, actor: Member, data: bytes, name: str, options: Options, dry_run: 
             name=file_name(name),
             options=asdict(options),
             dry_run=dry_run,
+            due_at=timezone.now() + LEASE,
         )
         Upload.objects.create(job=job, data=data)
     return _start(job)
 
 
 def resubmit(*, actor: Member, job: Import, options: Options, dry_run: bool, seen_run: int) -> Import:
-    """The same file again. `seen_run` is the run whose report the user has before them."""
+    """Runs the stored file again. `seen_run` is the run whose report the user was shown."""
     require_importer(actor)
     idle = imports_of(actor).filter(pk=job.pk, run=seen_run, state__in=[State.READY, State.REFUSED])
-    fresh = {"state": State.WAITING, "stage": "", "progress": 0, "attempts": 0, "seen_at": timezone.now()}
+    now = timezone.now()
+    fresh = {"state": State.WAITING, "stage": "", "progress": 0, "forbidden": False, "seen_at": now}
+    fresh |= {"attempts": 0, "due_at": now + LEASE}
     if not (has_file(job) and idle.update(options=asdict(options), dry_run=dry_run, **fresh)):
         raise Conflict("This upload has moved on since the page was shown. Look at it again.")
     return _start(job)
@@ -80,12 +79,12 @@ def has_file(job: Import) -> bool:
 
 
 def discard(*, actor: Member, job: Import) -> None:
-    """An import that is still running then saves nothing."""
+    """Deletes an upload that is not yet imported. If its import is running, that saves nothing."""
     unsaved = imports_of(actor).filter(pk=job.pk).exclude(state=State.IMPORTED)
     if unsaved.exists():
         Heartbeat.interrupt(job.pk)
     with transaction.atomic():
-        # The update waits for an import that is committing, where a delete would go by what it had read before.
+        # Update first: it waits for an import that is committing and then sees its new state. A delete would not.
         if not unsaved.update(state=State.REFUSED):
             raise invalid("state", "The file is imported already.")
         unsaved.delete()
@@ -110,57 +109,40 @@ def _send(job_id: int) -> None:
 
 
 def wait_for(job: Import) -> Import:
-    """Until it has ended. If no worker takes it, or its worker dies, the caller does the work."""
+    """Blocks until the import has ended. Runs it in this thread if no worker takes it, or if its worker dies."""
     step_in = time.monotonic() + WORKER_SECONDS
     while job.is_pending:
         time.sleep(0.1)
-        if time.monotonic() > step_in and _unattended().filter(pk=job.pk).exists():
+        if time.monotonic() > step_in:
             run(job.pk)
         job = _reread(job)
     return job
 
 
-def _unattended() -> QuerySet[Import]:
-    return Import.objects.filter(Q(state=State.WAITING) | Q(state=State.RUNNING, seen_at__lt=timezone.now() - PATIENCE))
-
-
 def catch_up() -> None:
-    now = timezone.now()
-    if expired := list(Import.objects.filter(seen_at__lt=now - KEPT_FOR).values_list("id", flat=True)[:1000]):
-        Import.objects.filter(pk__in=expired).delete()
-    for job_id in _unattended().filter(seen_at__lt=now - PATIENCE).values_list("id", flat=True):
-        if not Heartbeat.is_beating(job_id):
-            _send(job_id)
+    expired = Import.objects.filter(seen_at__lt=timezone.now() - KEPT_FOR)
+    if ids := list(expired.values_list("id", flat=True)[:1000]):
+        Import.objects.filter(pk__in=ids).delete()
+    for job_id in Import.due().values_list("id", flat=True):
+        _send(job_id)
 
 
 def run(job_id: int) -> None:
-    job = _unattended().filter(pk=job_id).first()
-    if not job or Heartbeat.is_beating(job_id):
-        return
-    started = {"state": State.RUNNING, "run": job.run + 1, "attempts": F("attempts") + 1, "seen_at": timezone.now()}
-    if not _unattended().filter(pk=job_id, run=job.run).update(**started):
-        return
-    mine = Import.objects.filter(pk=job_id, run=job.run + 1, state=State.RUNNING)
+    if job := (Import.objects.filter(state=State.WAITING) | Import.due()).filter(pk=job_id).first():
+        with job.attempt(state=State.RUNNING, run=job.run + 1, seen_at=timezone.now()) as claimed:
+            if claimed:
+                _import(job)
 
-    def end(report: Report, state: State, forbidden: bool = False) -> int:
-        ended = {"stage": "", "progress": 1, "seen_at": timezone.now()}
-        dry_run = job.dry_run or report.differs_from_preview
-        return mine.update(dry_run=dry_run, state=state, report=asdict(report), forbidden=forbidden, **ended)
 
+def _import(job: Import) -> None:
     def commit(report: Report) -> None:
-        # In the import's own transaction, so that a crash leaves it either saved and marked, or neither.
-        if not end(report, State.IMPORTED):
+        # Runs in the import's own transaction, so that the data and the IMPORTED state are saved together.
+        if not job.end(State.IMPORTED, report):
             raise Superseded
-        Upload.objects.filter(job=job_id).delete()
+        Upload.objects.filter(job=job).delete()
 
-    if job.attempts >= MOST_ATTEMPTS:
-        end(
-            _failure("The worker stopped each time that it tried this file. It may have too little memory."),
-            State.REFUSED,
-        )
-        return
     try:
-        with Heartbeat(job_id, mine) as heartbeat:
+        with Heartbeat(job) as heartbeat:
             report = attempt_import(
                 actor=membership(job.user, job.project_id),
                 data=bytes(job.upload.data),
@@ -172,17 +154,11 @@ def run(job_id: int) -> None:
                 progress=heartbeat.note,
                 before_commit=commit,
             )
-        end(report, State.REFUSED if report.problems else State.READY)
+        job.end(State.REFUSED if report.problems else State.READY, report)
     except (PermissionDenied, Http404) as refusal:
-        end(_failure(str(refusal) or "You are no longer in this project."), State.REFUSED, forbidden=True)
+        job.refuse(str(refusal) or "You are no longer in this project.", forbidden=True)
     except (Superseded, Upload.DoesNotExist):
         return
     except Exception:
-        logger.exception("Could not import upload %s", job_id)
-        end(_failure("The import failed on the server, and nothing was saved. The cause is in the log."), State.REFUSED)
-
-
-def _failure(message: str) -> Report:
-    report = Report()
-    report.refuse([Problem(message)])
-    return report
+        logger.exception("Could not import upload %s", job.pk)
+        job.refuse("The import failed on the server, and nothing was saved. The cause is in the log.")

@@ -1,4 +1,4 @@
-"""Writes notices, in the transaction of whatever they tell of."""
+"""Stores notices in the transaction of the event that causes them, so that both are saved or neither."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -20,7 +20,7 @@ def send_soon() -> None:
 
 
 def post(project_id: int, kind: Kind, about: Iterable[tuple[int | None, dict[str, Any]]]) -> None:
-    """Takes each reader's id with what their notice is about. Without mail, nothing is kept."""
+    """Stores a notice for each (recipient's id, `Notice.about`) pair. Does nothing if mail is off."""
     if settings.MAIL_ENABLED and Notice.objects.bulk_create(
         Notice(project_id=project_id, kind=kind, user_id=user, about=facts) for user, facts in about
     ):
@@ -28,7 +28,7 @@ def post(project_id: int, kind: Kind, about: Iterable[tuple[int | None, dict[str
 
 
 def post_overdue() -> None:
-    """One notice to an owner for each project, and one mention of an action for each due date that it misses."""
+    """Tells owners of their overdue actions, in one notice per project. Each missed due date is reported once."""
     told = Reminder.objects.filter(action=OuterRef("pk"), owner=OuterRef("owner"), due=OuterRef("due"))
     overdue = with_present_owner(filter_actions(live_actions(), status="overdue")).filter(
         ~Exists(told), project__archived_at=None, owner__is_active=True

@@ -1,11 +1,20 @@
 import json
+import logging
+from datetime import timedelta
 from typing import Any
 from urllib.parse import urlsplit
 
 from django.db import models
 from django.utils import timezone
 
+from apps.core.work import Work
 from apps.projects.models import Project
+
+logger = logging.getLogger(__name__)
+
+# After the first failure, the second, and so on: about three days in all, which outlasts a weekend.
+PAUSES = [timedelta(minutes=minutes) for minutes in (1 / 6, 1, 5, 30, 120, 300, 600, 840, 1200, 1440)]
+LEASE = timedelta(seconds=60)
 
 
 class EventType(models.TextChoices):
@@ -49,12 +58,14 @@ class Webhook(models.Model):
 
     @property
     def host(self) -> str:
-        """As much of the address as every member may know: its path may hold a key."""
+        """The part of the address that any member may see. The path is left out, since it may contain a key."""
         return urlsplit(self.url).netloc
 
 
-class Delivery(models.Model):
+class Delivery(Work):
     """One message to one webhook, and how its latest attempt went."""
+
+    MOST_ATTEMPTS = len(PAUSES) + 1
 
     webhook = models.ForeignKey(Webhook, models.CASCADE, related_name="deliveries", db_index=False)
     # The `webhook-id` header, the same at every attempt.
@@ -64,9 +75,7 @@ class Delivery(models.Model):
     body = models.TextField()
     created_at = models.DateTimeField(default=timezone.now, db_index=True)
     state = models.CharField(max_length=20, choices=State, default=State.PENDING)
-    # Set while it is pending.
     due_at = models.DateTimeField(null=True, default=timezone.now, db_index=True)
-    attempts = models.PositiveIntegerField(default=0)
     attempted_at = models.DateTimeField(null=True)
     status_code = models.PositiveSmallIntegerField(null=True)
     error = models.TextField(blank=True)
@@ -80,6 +89,18 @@ class Delivery(models.Model):
 
     def __str__(self) -> str:
         return self.message_id
+
+    def pause(self) -> timedelta:
+        return PAUSES[self.attempts - 1]
+
+    def lease(self) -> timedelta:
+        return LEASE
+
+    def give_up(self, **fields: Any) -> bool:
+        fields.setdefault("error", "The worker stopped while sending.")
+        if ended := self.finish(state=State.FAILED, **fields):
+            logger.warning("Gave up on delivery %s to %s: %s", self.pk, self.webhook.host, fields["error"])
+        return ended
 
     @property
     def message(self) -> dict[str, Any]:

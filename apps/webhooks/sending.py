@@ -1,6 +1,7 @@
 """Sends the deliveries that are due, each at least once. No transaction is open while a receiver is being called."""
 
 import logging
+from collections.abc import Iterator
 from datetime import datetime, timedelta
 from threading import BoundedSemaphore
 
@@ -8,32 +9,30 @@ from django.utils import timezone
 from standardwebhooks import Webhook as Signer
 
 from apps.webhooks import transport
-from apps.webhooks.models import Delivery, State, Webhook
+from apps.webhooks.models import LEASE, Delivery, State, Webhook
 from config import __version__
 
 logger = logging.getLogger(__name__)
 
-# After the first failure, the second, and so on: about three days in all, which outlasts a weekend.
-PAUSES = [timedelta(minutes=minutes) for minutes in (1 / 6, 1, 5, 30, 120, 300, 600, 840, 1200, 1440)]
-# After this long, the worker that was sending is taken for dead.
-LEASE = timedelta(seconds=60)
 KEPT = timedelta(days=30)
 # Silent receivers must not take up the threads that rankings need.
 _senders = BoundedSemaphore(4)
 
 
-def _claim() -> Delivery | None:
-    """A webhook gets one message at a time, oldest first, and webhooks take turns."""
-    while True:
-        now = timezone.now()
-        due = Delivery.objects.filter(due_at__lte=now, webhook__active=True)
-        ready = due.filter(webhook__free_at__lte=now).select_related("webhook")
-        if not (delivery := ready.order_by("webhook__free_at", "id").first()):
-            return None
-        # Whoever has served the webhook since that read has moved `free_at`, so only one worker gets past this.
-        if Webhook.objects.filter(pk=delivery.webhook_id, free_at=delivery.webhook.free_at).update(free_at=now + LEASE):
-            delivery.webhook.free_at = now + LEASE
-            return delivery
+def _in_turn() -> Iterator[Delivery]:
+    """Yields due deliveries so that webhooks take turns, and each gets one message at a time, oldest first."""
+    while delivery := (
+        Delivery.due()
+        .filter(webhook__active=True, webhook__free_at__lte=timezone.now())
+        .select_related("webhook")
+        .order_by("webhook__free_at", "id")
+        .first()
+    ):
+        webhook, busy_until = Webhook.objects.filter(pk=delivery.webhook_id), timezone.now() + LEASE
+        # The update matches nothing if another worker has taken this webhook's turn since the query above.
+        if webhook.filter(free_at=delivery.webhook.free_at).update(free_at=busy_until):
+            yield delivery
+            webhook.filter(free_at=busy_until).update(free_at=timezone.now())
 
 
 def _headers(delivery: Delivery, now: datetime) -> dict[str, str]:
@@ -51,13 +50,12 @@ def _headers(delivery: Delivery, now: datetime) -> dict[str, str]:
 
 
 def _call(delivery: Delivery, now: datetime) -> tuple[int | None, str]:
-    """The answer's status, and what was wrong."""
+    """Returns the HTTP status, if there was an answer, and an error message, which is empty on success."""
     try:
         status = transport.post(delivery.webhook.url, delivery.body.encode(), _headers(delivery, now))
     except transport.Unreachable as problem:
         return None, str(problem)
     except Exception:
-        # Counted as a failure, or this message would stay first in line for ever.
         logger.exception("Could not send delivery %s", delivery.pk)
         return None, "Riskpanel failed while sending. The cause is in its log."
     if 200 <= status < 300:
@@ -66,35 +64,29 @@ def _call(delivery: Delivery, now: datetime) -> tuple[int | None, str]:
     return status, f"The receiver answered {status}.{advice}"
 
 
-def _attempt(delivery: Delivery) -> None:
+def _send(delivery: Delivery) -> None:
     started = timezone.now()
     status, error = _call(delivery, started)
-    row = Delivery.objects.filter(pk=delivery.pk)
-    outcome = {"attempts": delivery.attempts + 1, "attempted_at": started, "status_code": status, "error": error}
-    # If it was superseded or resent meanwhile, a failure must not undo that.
-    unchanged = row.filter(due_at=delivery.due_at)
-    if not error:
-        row.update(state=State.DELIVERED, due_at=None, **outcome)
-    elif delivery.attempts < len(PAUSES):
-        unchanged.update(due_at=timezone.now() + PAUSES[delivery.attempts], **outcome)
-    elif unchanged.update(state=State.FAILED, due_at=None, **outcome):
-        logger.warning("Gave up on delivery %s to %s: %s", delivery.pk, delivery.webhook.host, error)
+    if error:
+        delivery.fail(attempted_at=started, status_code=status, error=error)
+    else:
+        delivery.finish_anyway(state=State.DELIVERED, attempted_at=started, status_code=status, error="")
 
 
 def send_due() -> None:
     if not _senders.acquire(blocking=False):
         return
     try:
-        while delivery := _claim():
-            _attempt(delivery)
-            held = Webhook.objects.filter(pk=delivery.webhook_id, free_at=delivery.webhook.free_at)
-            held.update(free_at=timezone.now())
+        for delivery in _in_turn():
+            with delivery.attempt() as claimed:
+                if claimed:
+                    _send(delivery)
     finally:
         _senders.release()
 
 
 def forget_old() -> None:
     old = Delivery.objects.filter(created_at__lt=timezone.now() - KEPT, due_at=None)
-    # Asked first, since on SQLite even an empty delete waits for the one writer's turn.
+    # Checked first, since on SQLite even a delete of no rows waits for the write lock.
     if old.exists():
         old.delete()

@@ -4,6 +4,7 @@ from typing import Any
 from django.conf import settings
 from django.contrib import messages
 from django.core.paginator import Paginator
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
@@ -45,7 +46,8 @@ def webhooks(request: HttpRequest, member: Member) -> HttpResponse:
 
 def _deliveries(request: HttpRequest, found: Webhook) -> dict[str, Any]:
     page = Paginator(deliveries_of(found), PAGE_SIZE).get_page(request.GET.get("page"))
-    busy = found.active and found.deliveries.filter(due_at__lte=timezone.now() + SOON).exists()
+    due_soon_or_sending = Q(due_at__lte=timezone.now() + SOON) | Q(webhook__free_at__gt=timezone.now())
+    busy = found.active and found.deliveries.filter(due_soon_or_sending).exists()
     return {"webhook": found, "page": page, "busy": busy}
 
 

@@ -5,8 +5,8 @@ import pytest
 from django.db import connection
 from django.db.models import F
 
-from apps.computation import jobs, loading
-from apps.computation.models import Job
+from apps.computation import jobs, loading, results
+from apps.computation.models import FIRST_PAUSE, Job
 from apps.computation.results import compute_ranking
 from apps.projects.scales import Scale
 from apps.projects.services.factors import update_factor
@@ -19,7 +19,7 @@ from tests.cast import make_team
 def queue(team, monkeypatch):
     """Holds the ranking's messages, in place of a broker."""
     sent = []
-    monkeypatch.setattr(jobs, "enqueue", lambda task, *message: sent.append(message) if message[1] == "ranking" else None)
+    monkeypatch.setattr(jobs, "enqueue", lambda task, *message: message[1] == "ranking" and sent.append(message))
     return sent
 
 
@@ -69,7 +69,7 @@ def test_a_change_during_a_task_starves_nothing(team, queue, monkeypatch):
         return outcome
 
     with monkeypatch.context() as patch:
-        patch.setitem(jobs.KINDS, "ranking", interrupted)
+        patch.setattr(results, "compute_ranking", interrupted)
         jobs.run(*queue.pop())
     assert (ranking(team)["stale"], ranking(team)["results"][0]["rpn"], len(queue)) == (True, 8, 1)
     drain(queue)
@@ -85,7 +85,7 @@ def test_a_long_job_that_is_queued_again_does_not_run_twice_at_once(team, queue,
         jobs.run(project_id, "ranking")
         return compute_ranking(project_id)
 
-    monkeypatch.setitem(jobs.KINDS, "ranking", slow)
+    monkeypatch.setattr(results, "compute_ranking", slow)
     drain(queue)
     assert (starts, ranking(team)["stale"]) == ([team.id], False)
 
@@ -105,7 +105,7 @@ def test_a_lost_message_is_caught_up(team, queue):
     queue.clear()
     jobs.catch_up()
     assert not queue
-    Job.objects.update(queued_at=F("queued_at") - jobs.PATIENCE)
+    Job.objects.update(due_at=F("due_at") - FIRST_PAUSE)
     jobs.catch_up()
     drain(queue)
     assert not ranking(team)["stale"]
@@ -114,7 +114,7 @@ def test_a_lost_message_is_caught_up(team, queue):
 def test_a_task_that_fails_says_so_and_recovers(team, queue, monkeypatch, caplog):
     team.add_lines(1)
     with monkeypatch.context() as patch:
-        patch.setitem(jobs.KINDS, "ranking", lambda project_id: 1 / 0)
+        patch.setattr(results, "compute_ranking", lambda project_id: 1 / 0)
         drain(queue)
     assert "ZeroDivisionError" in caplog.text
     assert ranking(team)["state"] == "failing"

@@ -5,13 +5,13 @@ from datetime import timedelta
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
-from django.utils import timezone
+from django.db.models import F
 
 from apps.core import limits
 from apps.imports import jobs, tasks
 from apps.imports.heartbeat import Heartbeat
 from apps.imports.importing.options import Options
-from apps.imports.models import Import, State, Upload
+from apps.imports.models import LEASE, Import, State, Upload
 from apps.projects.services.projects import set_project_archived
 from apps.ratings.models import Rating
 from tests.imports.sheets import PUMP, SAMPLES, as_csv, as_xlsx, rating_sheet
@@ -32,8 +32,9 @@ def lost_messages(monkeypatch):
     return lambda: monkeypatch.setattr(jobs, "_send", send)
 
 
-def age(by=jobs.PATIENCE, **fields):
-    Import.objects.update(seen_at=timezone.now() - by - timedelta(seconds=1), **fields)
+def age(by=LEASE, **fields):
+    by += timedelta(seconds=1)
+    Import.objects.update(seen_at=F("seen_at") - by, due_at=F("due_at") - by, **fields)
 
 
 def test_an_import_answers_201_and_says_what_it_did(team):
@@ -124,7 +125,7 @@ def test_the_catch_up_makes_good_a_loss(team, lost_messages, left):
 
 def test_a_file_that_keeps_killing_its_worker_is_given_up(team, lost_messages):
     job_id = post(team, background="true").data["id"]
-    age(state=State.RUNNING, attempts=jobs.MOST_ATTEMPTS)
+    age(state=State.RUNNING, attempts=Import.MOST_ATTEMPTS)
     jobs.run(job_id)
     assert (Import.objects.get().state, team.project.lines.count()) == (State.REFUSED, 0)
 

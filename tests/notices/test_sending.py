@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from apps.notices import outbox, sending, tasks
+from apps.notices import outbox, tasks
 from apps.notices.models import Notice
 from apps.projects.services.invitations import invite
 
@@ -77,4 +77,8 @@ def test_a_server_that_is_down_costs_one_attempt_a_turn_and_three_days_at_most(t
 def test_of_two_workers_only_one_takes_a_notice(team, mail, monkeypatch):
     monkeypatch.setattr(outbox, "enqueue", lambda task: None)
     post(team)
-    assert [sending._claim(copy) for copy in (Notice.objects.get(), Notice.objects.get())] == [True, False]
+    claims = []
+    for copy in (Notice.objects.get(), Notice.objects.get()):
+        with copy.attempt() as claimed:
+            claims.append(claimed)
+    assert claims == [True, False]

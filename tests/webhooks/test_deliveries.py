@@ -13,7 +13,7 @@ from standardwebhooks import WebhookVerificationError
 from apps.history.services import Change, record
 from apps.projects.services.projects import create_project
 from apps.webhooks import sending, services, tasks, transport
-from apps.webhooks.models import Delivery, Webhook
+from apps.webhooks.models import LEASE, Delivery, Webhook
 from apps.worksheets.services import save_lines
 from tests.cast import make_team
 from tests.processes import wait_until
@@ -134,7 +134,8 @@ def test_a_delivery_whose_worker_died_is_sent_when_the_lease_ends(team, webhook,
         sending.send_due()
     tasks.catch_up()
     assert not receiver.received
-    Webhook.objects.update(free_at=Webhook.objects.get().free_at - sending.LEASE)
+    Webhook.objects.update(free_at=Webhook.objects.get().free_at - LEASE)
+    Delivery.objects.update(due_at=Delivery.objects.get().due_at - LEASE)
     tasks.catch_up()
     assert Delivery.objects.get().state == "delivered"
 

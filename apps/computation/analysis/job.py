@@ -16,7 +16,7 @@ from apps.computation.engines.sweep import CONSISTENT_STEPS, consistent_rank, sw
 from apps.computation.loading import Inputs, load
 from apps.core.database import consistent_read
 
-KIND = "analysis"
+KIND = jobs.ANALYSIS
 SETTINGS = ("method", "alpha", "operator", "top_k")
 OVER_ALPHA = ("best_rank", "worst_rank", "consistent_rank")
 # The chance of being in the top from which a line in it is called firm, and a line outside it a contender.

@@ -3,9 +3,7 @@ from typing import Any
 import numpy as np
 from django.dispatch import receiver
 
-from apps.computation import jobs
 from apps.computation.analysis.causes import describe_loop
-from apps.computation.analysis.job import KIND, compute_analysis
 from apps.computation.engines.arrays import Ints
 from apps.computation.engines.owga_dematel import METHOD, singular_loop
 from apps.computation.engines.ranking import rank_lines
@@ -15,8 +13,6 @@ from apps.core.errors import invalid
 from apps.worksheets.links.signals import explain_link, loop_closed
 from apps.worksheets.models import Link
 from apps.worksheets.selectors import line_texts
-
-jobs.KINDS[KIND] = compute_analysis
 
 
 @receiver(loop_closed)
