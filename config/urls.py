@@ -13,6 +13,7 @@ APPS = [
     "computation",
     "computation.analysis",
     "actions",
+    "kind_change",
     "reliability",
     "baselines",
     "audit_log",

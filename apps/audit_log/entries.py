@@ -18,7 +18,7 @@ from apps.history.file_names import FileNames
 from apps.history.models import Event
 from apps.history.phrases import Phrase
 from apps.projects.models import Member, Topic
-from apps.worksheets.selectors import without_seats_columns
+from apps.worksheets.columns import without_seats_columns
 
 # Fields that are not listed, because the summary and the event's own time say the same.
 _IMPLIED = ("archived_at", "closed_at")

@@ -16,8 +16,8 @@ from typing import Any, get_args, get_origin, get_type_hints
 
 import numpy as np
 
+from apps.projects.kinds.columns import COLUMNS
 from apps.snapshots.snapshot import Snapshot
-from apps.worksheets.fields import LABELS
 
 FORMAT = 1
 
@@ -93,6 +93,6 @@ def decode(document: bytes) -> Snapshot:
         raise Unreadable(f"It was frozen by a later release, in format {found['format']}. Upgrade Riskpanel.")
     snapshot: Snapshot = _reader(Snapshot)(found["content"])
     # A text field that lines have gained since the freezing was empty on every line.
-    for name in LABELS:
+    for name in COLUMNS:
         snapshot.lines.columns.setdefault(name, [""] * len(snapshot.lines))
     return snapshot

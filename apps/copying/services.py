@@ -48,11 +48,13 @@ def _copy_worksheet(actor: Member, snapshot: Snapshot) -> list[int]:
     if snapshot.links:
         nodes = {}
         for line in lines_of(actor.project).iterator():
-            nodes[Node("mode", line.mode.name, line.mode.item.path, line.mode.item.function)] = line.mode.node
+            nodes[Node("mode", line.mode.name, line.mode.function.element.path, line.mode.function.name)] = (
+                line.mode.node
+            )
             if line.cause:
                 nodes[Node("cause", line.cause.name)] = line.cause.node
         Link.objects.bulk_create(
-            Link(project=actor.project, source=nodes[link.source], target=nodes[link.target], strength=link.strength)
+            Link(project=actor.project, strength=link.strength, **Link.ends(nodes[link.source], nodes[link.target]))
             for link in snapshot.links
         )
     return ids
@@ -138,7 +140,9 @@ def copy_project(*, source: Member, name: str, description: str | None = None, r
             factors, lines = _copy_factors(actor, snapshot), _copy_worksheet(actor, snapshot)
             facts = {"earlier_project": earlier.name, "revision": earlier.revision, "lines": len(lines)}
             facts |= (
-                _copy_ratings(actor, source, snapshot, lines, factors) if ratings else {"ratings": phrase("copied.none")}
+                _copy_ratings(actor, source, snapshot, lines, factors)
+                if ratings
+                else {"ratings": phrase("copied.none")}
             )
             record(actor, Change("project.copied", actor.project_id, phrase("project"), after=facts))
     actor.project.refresh_from_db()

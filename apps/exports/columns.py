@@ -9,13 +9,11 @@ from django.core.exceptions import ValidationError
 
 from apps.exports.table import Cell, Column, Marked
 from apps.imports.reading.roles import IGNORE, Role, join_path
+from apps.projects.kinds.columns import COLUMNS
 from apps.snapshots.results import PRIORITIES, FrozenRanking, Results
 from apps.snapshots.snapshot import Factor, Snapshot
-from apps.worksheets.fields import LABELS
 from apps.worksheets.models import SEPARATOR
 
-_WIDTHS = {"ref": 12, "item": 14, "function": 17, "characteristic": 11}
-_ROLES = {"prevention": "prevention_controls", "detection": "detection_controls"}
 _TONES = {"H": "danger", "M": "warning"}
 
 
@@ -39,8 +37,8 @@ def text_column(snapshot: Snapshot, name: str, heading: str = "", *, imported: b
     if name == "item":
         paths = {path: join_path(path.split(SEPARATOR)) for path in set(texts)}
         texts = [paths[path] for path in texts]
-    role = Role(_ROLES.get(name, name)) if imported else IGNORE
-    return Column(heading or LABELS[name], texts.__getitem__, _WIDTHS.get(name, 19), role)
+    role = Role(COLUMNS[name].role) if imported else IGNORE
+    return Column(heading or str(COLUMNS[name].heading), texts.__getitem__, COLUMNS[name].width, role)
 
 
 def naming_columns(snapshot: Snapshot) -> list[Column]:

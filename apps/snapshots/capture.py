@@ -11,31 +11,30 @@ from apps.actions.selectors.treatment import treatment
 from apps.computation.engines.pooling import Panel
 from apps.computation.loading import Inputs, load
 from apps.core.database import consistent_read
+from apps.projects.kinds.columns import COLUMNS
 from apps.projects.models import Seat, Topic
 from apps.ratings.arrays import rating_arrays
 from apps.ratings.models import AgreedValue, Rating
 from apps.snapshots import snapshot
 from apps.snapshots.computing import compute, revised_figures
-from apps.worksheets.fields import LOOKUPS
-from apps.worksheets.selectors import lines_of
+from apps.worksheets.columns import cells_of
+from apps.worksheets.selectors import worksheet_texts
 
 
 def _lines(inputs: Inputs) -> snapshot.Lines:
-    columns: dict[str, list[str]] = {name: [] for name in LOOKUPS}
-    extra, known = {}, dict[str, str]()
-    rows = lines_of(inputs.project).values_list("extra", *LOOKUPS.values())
-    for line, (kept, *texts) in enumerate(rows.iterator(5000)):
-        for column, text in zip(columns.values(), texts, strict=True):
+    columns: dict[str, list[str]] = {name: [] for name in COLUMNS}
+    cells, known = cells_of(inputs.project), dict[str, str]()
+    for texts in worksheet_texts(inputs.project):
+        for name, column in columns.items():
             # Items, modes and controls repeat down a worksheet: keep one copy of each.
-            column.append(known.setdefault(text, text) if text else "")
-        if kept:
-            extra[line] = kept
+            column.append(known.setdefault(texts[name], texts[name]))
+    extra = {line: cells[pk] for line, pk in enumerate(inputs.line_ids.tolist()) if pk in cells}
     return snapshot.Lines(inputs.line_ids, columns, extra)
 
 
 def _links(inputs: Inputs, lines: snapshot.Lines) -> list[snapshot.Link]:
     """The links whose source and target both belong to a line of the worksheet."""
-    links, texts = list(inputs.project.links.values_list("source", "target", "strength")), lines.columns
+    links, texts = [(link.source, link.target, link.strength) for link in inputs.project.links.all()], lines.columns
     ends, nodes = [end for link in links for end in link[:2]], {}
     for line in np.flatnonzero(np.isin(inputs.pooled.modes, ends)):
         mode = snapshot.Node("mode", texts["failure_mode"][line], texts["item"][line], texts["function"][line])

@@ -7,7 +7,8 @@ import numpy as np
 from apps.history.file_names import FileNames
 from apps.projects.models import Member
 from apps.snapshots.snapshot import Snapshot
-from apps.worksheets.selectors import is_seats_result, shown_characteristic, without_seats_columns
+from apps.worksheets.columns import is_seats_result, without_seats_columns
+from apps.worksheets.selectors import shown_characteristic
 
 
 def _headings(extra: dict[int, list[list[str]]]) -> set[str]:

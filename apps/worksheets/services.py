@@ -280,7 +280,8 @@ def update_line(
 def _find_parts_again(project: Project, line: Line) -> None:
     """While a line was archived, its parts may have been removed or merged. Its texts then find or make others."""
     parts = [line.mode, line.mode.function, line.mode.function.element, line.cause, *line.effects]
-    if any(part.archived_at for part in parts if part):
+    # Or the project has been converted, and modes now hold the effects.
+    if any(part.archived_at for part in parts if part) or (line.effect and project.kind.severity_on_effect):
         (place,) = resolve(project, [line.texts])
         Line.objects.filter(pk=line.pk).update(**place._asdict())
 

@@ -142,8 +142,8 @@ def test_an_action_follows_its_reworded_cause(team, lines):
     path = add(team, lines[0], on_cause=True)
     update_line(actor=team.facilitator, line_id=lines[0], cause="Seal worn by grit", everywhere=True)
     assert covered(team, path) == lines[:2]
-    update_line(actor=team.facilitator, line_id=lines[0], cause="Cracked housing")
-    assert covered(team, path) == [lines[1]]
+    update_line(actor=team.facilitator, line_id=lines[0], cause="Seal aged")
+    assert covered(team, path) == lines[:2]
 
 
 def test_an_action_does_not_spread_to_a_cause_that_its_last_line_joins(team, lines):

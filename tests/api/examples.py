@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from urllib.parse import urlencode
 
-from tests.api.site import DIAGRAM, PASSWORD, SHEET, send
+from tests.api.site import DIAGRAM, PARTS, PASSWORD, SHEET, send
 
 
 @dataclass
@@ -69,8 +69,22 @@ def examples(ids):
         "POST ~/copies/": {"name": "Copy"},
         "POST ~/webhooks/": {"url": "https://qms.test/"},
         "PATCH ~/webhooks/{webhook_id}/": {"active": False},
+        "POST ~/columns/": {"name": "Supplier"},
+        "PATCH ~/columns/{column_id}/": {"shown_blind": True},
+        "POST ~/conversion/": {"kind": "design"},
     }
+    functions, modes = {"functions": [ids["function_id"]]}, {"modes": [ids["mode_id"]]}
+    taken = {"element": functions, "function": modes, "effect": modes}
+    removals = {}
+    for part in PARTS:
+        one = f"~/structure/{part}s/{{{part}_id}}/"
+        bodies[f"POST ~/structure/{part}s/"] = bodies[f"PATCH {one}"] = {"name": "Another"}
+        bodies[f"POST {one}merge/"] = {"into": ids["spare"][part]}
+        bodies[f"POST {one}split/"] = {"name": "Another", **taken.get(part, {"lines": [line]})}
+        removals[f"DELETE {one}"] = Example(ids={f"{part}_id": ids["spare"][part]})
     return {name: Example(body) for name, body in bodies.items()} | {
+        **removals,
+        "GET ~/conversion/": Example(query={"kind": "design"}),
         "GET suggestions/": Example(query={"field": "cause", "text": "surge"}),
         "DELETE ~/factors/{factor_id}/": Example(ids={"factor_id": ids["spare_factor"]}),
         "POST ~/lines/{line_id}/restore/": Example(ids={"line_id": ids["archived_line"]}),

@@ -15,6 +15,7 @@ from tests import papers
 
 PASSWORD = "gasket torque window"
 DIAGRAM = {"units": {"A": {"failure": 0.1}, "B": {"failure": 0.2}}, "structure": {"series": ["A", "B"]}}
+PARTS = ("element", "function", "mode", "effect", "cause")
 SHEET = b"Ref,Item,Failure mode,Cause,S,O,D\n90,Pump,Seizes,Dry running,8,3,4\n"
 
 
@@ -100,6 +101,14 @@ def fill(team):
     ids["round_id"] = make("rounds/", {"subjects": lines[:2], "blind": False})
     causes = ids["causes"] = [{"kind": "cause", "id": pk} for pk in listed("links/causes/")]
     ids["link_id"] = make("links/", {"source": causes[0], "target": causes[1], "strength": "High"})
+
+    # Of each type of part: one that a line has, and a spare one that nothing uses.
+    first = call("PATCH", f"lines/{lines[0]}/", {"effect": "Stops", "function": "Switch", "extra": [["Note", "New"]]})
+    mode = call("GET", f"structure/modes/{first['mode_id']}/")
+    ids |= {"mode_id": mode["id"], "cause_id": first["cause_id"], "effect_id": mode["effects"][0]}
+    ids["function_id"], ids["column_id"] = mode["function"], listed("columns/")[0]
+    ids["element_id"] = call("GET", f"structure/functions/{mode['function']}/")["element"]
+    ids["spare"] = {part: make(f"structure/{part}s/", {"name": "Spare"}) for part in PARTS}
 
     ids["diagram_id"] = make("diagrams/", {"name": "Cooling", "document": DIAGRAM})
     call("PATCH", f"diagrams/{ids['diagram_id']}/", {"document": DIAGRAM | {"structure": {"parallel": ["A", "B"]}}})

@@ -20,6 +20,7 @@ from apps.computation.services import update_ranking_settings
 from apps.core.errors import clean_text
 from apps.exports.files import AIAG_VDA, CLASSIC, CSV
 from apps.imports.services import import_file
+from apps.projects.kinds.columns import COLUMNS
 from apps.projects.services.factors import add_factor
 from apps.projects.services.projects import create_project
 from apps.projects.services.seats import add_seat
@@ -27,7 +28,6 @@ from apps.ratings.services.agreement import agree_value
 from apps.ratings.services.ratings import Entry, import_ratings
 from apps.ratings.services.rounds import open_round, update_round
 from apps.snapshots.capture import capture
-from apps.worksheets.fields import LABELS
 from apps.worksheets.links.services import add_link
 from apps.worksheets.services import save_lines, update_line
 from config.cli import run_standalone
@@ -45,7 +45,7 @@ TEXTS = (st.sampled_from(AWKWARD) | st.text(SIGNS, min_size=1, max_size=12)).map
 PLACES = st.integers(0, 4)
 LINES = st.fixed_dictionaries(
     {
-        **{name: TEXTS | st.just("") for name in LABELS},
+        **{name: TEXTS | st.just("") for name in COLUMNS},
         "ref": TEXTS,
         "failure_mode": TEXTS,
         "item": st.lists(TEXTS, max_size=3).map(" > ".join),
@@ -71,7 +71,7 @@ EVERY_AWKWARD_TEXT = {
     "method": "owga-dematel",
     "factor": "=Cost",
     "lines": [
-        dict.fromkeys(LABELS, text) | {"extra": [(text, text)], "actions": [("detection", text)], "agreed": None}
+        dict.fromkeys(COLUMNS, text) | {"extra": [(text, text)], "actions": [("detection", text)], "agreed": None}
         for text in AWKWARD
     ],
     "seats": [("=Quality", 2, [(place % 5, place == 3, text) for place, text in enumerate(AWKWARD)])],

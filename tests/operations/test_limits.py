@@ -100,8 +100,8 @@ def test_a_file_of_as_many_rows_as_25_mb_can_hold(api):
 def test_100_000_lines_in_a_project(api, team, monkeypatch):
     monkeypatch.setattr("apps.computation.jobs.request", lambda *job: None)
     mode = Line.objects.get(pk=team.add_lines(1)[0]).mode_id
-    rows = ((team.id, n, mode, 1, [], *(str(n) if name == "ref" else "" for name in OWN)) for n in range(2, 100_000))
-    bulk_insert(Line, ("project", "position", "mode", "version", "extra", *OWN), rows)
+    rows = ((team.id, n, mode, 1, *(str(n) if name == "ref" else "" for name in OWN)) for n in range(2, 100_000))
+    bulk_insert(Line, ("project", "position", "mode", "version", *OWN), rows)
     last = api.post("lines/", {"failure_mode": "The last"})
     assert last.status_code == 201
     with nothing_changes():

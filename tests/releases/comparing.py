@@ -1,8 +1,11 @@
 """Compares today's answer with a release's. An object may gain fields; nothing may go or change."""
 
 import math
+import re
 from typing import NamedTuple
 
+# A computed number in a CSV cell.
+_LONG_DECIMAL = re.compile(r"-?\d+\.\d{10,}(e-?\d+)?")
 GONE = "(gone)"
 # In the inventory and the schema, these keys hold demands on the caller. They may be eased, never tightened.
 EASED = {
@@ -19,6 +22,8 @@ class Difference(NamedTuple):
 
 
 def _same(released, now):
+    if all(isinstance(cell, str) and _LONG_DECIMAL.fullmatch(cell) for cell in (released, now)):
+        released, now = float(released), float(now)
     if {type(released), type(now)} in ({float}, {float, int}):
         # The last digits vary with the processor and with NumPy's version.
         return math.isclose(released, now, rel_tol=1e-9, abs_tol=1e-15)

@@ -183,6 +183,29 @@ api:lines-bulk                  PUT F
 api:line                        GET FMEB PATCH F DELETE F
 api:line-restore                POST F
 api:items                       GET FMEB
+api:part-elements               GET FMEB POST F
+api:part-element                GET FMEB PATCH F DELETE F
+api:part-element-merge          POST F
+api:part-element-split          POST F
+api:part-functions              GET FMEB POST F
+api:part-function               GET FMEB PATCH F DELETE F
+api:part-function-merge         POST F
+api:part-function-split         POST F
+api:part-modes                  GET FMEB POST F
+api:part-mode                   GET FMEB PATCH F DELETE F
+api:part-mode-merge             POST F
+api:part-mode-split             POST F
+api:part-effects                GET FMEB POST F
+api:part-effect                 GET FMEB PATCH F DELETE F
+api:part-effect-merge           POST F
+api:part-effect-split           POST F
+api:part-causes                 GET FMEB POST F
+api:part-cause                  GET FMEB PATCH F DELETE F
+api:part-cause-merge            POST F
+api:part-cause-split            POST F
+api:part-columns                GET FMEB POST F
+api:part-column                 GET FMEB PATCH F DELETE F
+api:conversion                  GET F POST F
 api:links                       GET FMEB POST F
 api:link                        GET FMEB PUT F DELETE F
 api:link-causes                 GET FMEB
@@ -292,6 +315,7 @@ _QUERIES = {
     "action-preview": "?target_o=2",
     "api:action-preview": "?line={line_id}&target_o=2",
     "api:baseline-compare": "?before={approved_baseline}",
+    "api:conversion": "?kind=design",
     "api:diagram-what-if": "?double=A",
     "api:rating-cards": "?id={line_id}",
     "api:suggestions": "?field=cause&text=a",

@@ -6,7 +6,7 @@ from apps.copying.services import copy_project
 from apps.exports.files import CSV, rating_sheet
 from apps.imports.services import import_file
 from apps.projects.services.seats import add_seat
-from apps.worksheets.selectors import without_seats_columns
+from apps.worksheets.columns import without_seats_columns
 from apps.worksheets.services import save_lines, update_line
 from tests.exports.fetching import all_text, book_of, fetch
 

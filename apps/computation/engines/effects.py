@@ -33,7 +33,7 @@ class OnLines:
         return triangles
 
     def highest(self, cells: Floats) -> Floats:
-        """Each line with the highest S of its effects, or NaN if one is: (..., factors, rows) -> (..., factors, lines)."""
+        """Gives each line the highest S of its effects, or NaN: (..., factors, rows) -> (..., factors, lines)."""
         return cells
 
     def of_worst(self, cells: Any) -> Any:

@@ -3,19 +3,20 @@
 Each step is one transaction, so an upgrade that is interrupted can be run again.
 """
 
+from typing import Any
 from django.db import migrations, models
 from django.db.models import CASCADE, SET_NULL
 
 
-def key():
+def key() -> tuple[str, Any]:
     return ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"))
 
 
-def optional_text():
+def optional_text() -> Any:
     return models.TextField(blank=True, default="", db_default="")
 
 
-def lasting():
+def lasting() -> list[tuple[str, Any]]:
     return [
         ("position", models.PositiveIntegerField(default=1)),
         ("version", models.PositiveIntegerField(default=1, db_default=1)),
@@ -23,12 +24,12 @@ def lasting():
     ]
 
 
-def part(related_name):
-    project = models.ForeignKey("projects.project", CASCADE, related_name=related_name)
+def part(related_name: str) -> list[tuple[str, Any]]:
+    project: Any = models.ForeignKey("projects.project", CASCADE, related_name=related_name)
     return [key(), ("name", models.TextField()), *lasting(), ("project", project)]
 
 
-def optional(to, related_name, on_delete=CASCADE):
+def optional(to: str, related_name: str, on_delete: Any = CASCADE) -> Any:
     return models.ForeignKey(f"worksheets.{to}", on_delete, null=True, related_name=related_name)
 
 

@@ -1,5 +1,6 @@
 """The second step: makes elements, effects and columns from the lines' texts, and points links at their ends."""
 
+from typing import Any
 from collections import Counter, defaultdict
 
 from django.db import migrations
@@ -36,13 +37,13 @@ FILL = [
 ]
 
 
-def make_elements(apps):
-    element_model, by_depth = apps.get_model("worksheets", "Element"), defaultdict(dict)
+def make_elements(apps: Any) -> None:
+    element_model, by_depth = apps.get_model("worksheets", "Element"), defaultdict[int, dict[Any, Any]](dict)
     for project, path in apps.get_model("worksheets", "Function").objects.order_by("id").values_list("project", "path"):
         names = path.split(SEPARATOR)
         for depth, name in enumerate(names):
             by_depth[depth][project, SEPARATOR.join(names[: depth + 1])] = name, SEPARATOR.join(names[:depth])
-    ids, siblings = {}, Counter()
+    ids, siblings = dict[Any, int](), Counter[Any]()
     for depth in sorted(by_depth):
         elements = []
         for (project, path), (name, above) in by_depth[depth].items():
@@ -55,9 +56,9 @@ def make_elements(apps):
         ids |= {(made.project_id, made.path): made.pk for made in element_model.objects.bulk_create(elements, BATCH)}
 
 
-def make_columns(apps, cursor):
+def make_columns(apps: Any, cursor: Any) -> None:
     lines = apps.get_model("worksheets", "Line").objects.order_by("project", "position")
-    headings, texts = defaultdict(list), {}
+    headings, texts = defaultdict[int, list[str]](list), dict[Any, str]()
     for line, project, extra in lines.values_list("id", "project", "extra").iterator(BATCH):
         # A line has only the columns in which it has text, so a new heading goes before the one that follows it there.
         place = len(headings[project])
@@ -83,7 +84,7 @@ def make_columns(apps, cursor):
         cursor.execute(sql, [value for row in batch for value in row])
 
 
-def archive_old_wordings(apps):
+def archive_old_wordings(apps: Any) -> None:
     """Rewording made a new part and left the old one behind. Nobody could see those, and they stay out of sight."""
     now = timezone.now()
     element, function, mode, cause = (
@@ -102,7 +103,7 @@ def archive_old_wordings(apps):
     function.exclude(pk__in=in_use).exclude(name="", element__archived_at=None).update(archived_at=now)
 
 
-def fill(apps, editor):
+def fill(apps: Any, editor: Any) -> None:
     make_elements(apps)
     with editor.connection.cursor() as cursor:
         for statement in FILL:

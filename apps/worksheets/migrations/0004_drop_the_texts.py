@@ -5,7 +5,7 @@ from django.db.models import CASCADE, F, Q
 from django.db.models.functions import Coalesce
 
 
-def node(end):
+def node(end: str) -> Coalesce:
     return Coalesce(2 * F(f"{end}_cause"), 2 * F(f"{end}_mode") + 1, output_field=models.BigIntegerField())
 
 

@@ -23,6 +23,11 @@ from apps.worksheets.structure.serializers import SERIALIZERS, SPLIT_SERIALIZERS
 class PartView(ProjectView):
     model: Any
 
+    def dispatch(self, request: Any, *arguments: Any, **path: Any) -> Any:
+        if (name := f"{self.model.key}_id") in path:
+            path["part_id"] = path.pop(name)
+        return super().dispatch(request, *arguments, **path)
+
     def visible(self, parts: QuerySet[Any]) -> QuerySet[Any]:
         return parts.filter(pk__in=[one.pk for one in visible_columns(self.member)]) if self.model is Column else parts
 
@@ -95,13 +100,13 @@ def part_routes(route: str, model: Any) -> list[URLPattern]:
         patch={"summary": f"Rename, move or change one {noun}", "request": one, "responses": one, **guarded},
         delete={"summary": f"Remove one {noun}", "responses": {204: None}, **guarded},
     )
-    routes = [path(route, listing, name=f"part-{key}s"), path(f"{route}<int:part_id>/", detail, name=f"part-{key}")]
+    routes = [path(route, listing, name=f"part-{key}s"), path(f"{route}<int:{key}_id>/", detail, name=f"part-{key}")]
     if model in merging.SPLIT_BY:
         taken = SPLIT_SERIALIZERS[merging.SPLIT_BY[model][0]]
         merge = {"summary": f"Merge one {noun} into another", "request": MergeSerializer, "responses": one, **guarded}
         split = {"summary": f"Split one {noun} in two", "request": taken, "responses": {201: one}, **guarded}
         routes += [
-            path(f"{route}<int:part_id>/merge/", view(Merge, post=merge), name=f"part-{key}-merge"),
-            path(f"{route}<int:part_id>/split/", view(Split, post=split), name=f"part-{key}-split"),
+            path(f"{route}<int:{key}_id>/merge/", view(Merge, post=merge), name=f"part-{key}-merge"),
+            path(f"{route}<int:{key}_id>/split/", view(Split, post=split), name=f"part-{key}-split"),
         ]
     return routes
