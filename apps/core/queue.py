@@ -17,11 +17,12 @@ def _sender(process_id: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(max_workers=1, thread_name_prefix="queue")
 
 
-def _send(task: Any, arguments: tuple[Any, ...]) -> None:
+def send(task: Any, **options: Any) -> None:
+    """Tries once, in this thread, and only logs a failure. `options` are those of Celery's `apply_async`."""
     try:
         with task.app.connection_for_write() as broker:
             broker.ensure_connection(max_retries=0)
-            task.apply_async(arguments, connection=broker, retry=False)
+            task.apply_async(connection=broker, retry=False, **options)
     except Exception as error:
         logger.warning("Could not queue %s, which the next catch-up will do: %s", task.name, error)
 
@@ -31,4 +32,4 @@ def enqueue(task: Any, *arguments: Any) -> None:
     if getattr(settings, "CELERY_TASK_ALWAYS_EAGER", False):
         task.apply(arguments)
     else:
-        _sender(os.getpid()).submit(_send, task, arguments)
+        _sender(os.getpid()).submit(send, task, args=arguments)

@@ -10,8 +10,9 @@ from typing import Any, NoReturn
 
 from celery import bootsteps
 from celery.worker import state
+from django.conf import settings
 
-from apps.operations.timetable import TICK_SECONDS, Timetable
+from apps.operations import scheduler
 from config.celery import app, queue_name
 
 # Enough that slow analyses, imports and webhooks leave a thread free for a ranking. An idle thread costs nothing.
@@ -20,16 +21,16 @@ GRACE_SECONDS = 8
 
 
 class CatchUp(bootsteps.StartStopStep):
-    """Starts with each connection to the broker, so what was lost before it is found at once."""
+    """On each connection to the broker, looks for lost work. Touches the heartbeat file while connected."""
 
     requires = ("celery.worker.consumer.tasks:Tasks",)
     ticking: Any = None
 
     def start(self, consumer: Any) -> None:
-        options = consumer.controller.options
-        timetable = Timetable(repeat=options["keep_schedule"], heartbeat=options["heartbeat_file"])
-        timetable.tick(connecting=True)
-        self.ticking = consumer.timer.call_repeatedly(TICK_SECONDS, timetable.tick)
+        scheduler.queue_all(settings.CATCH_UP_ON_CONNECTING)
+        if heartbeat := consumer.controller.options["heartbeat_file"]:
+            heartbeat.touch()
+            self.ticking = consumer.timer.call_repeatedly(scheduler.HEARTBEAT_SECONDS, heartbeat.touch)
 
     def stop(self, consumer: Any) -> None:
         if self.ticking:
@@ -47,16 +48,18 @@ def start(*, threads: int = THREADS, keep_schedule: bool = True, heartbeat: Path
         without_gossip=True,
         without_heartbeat=True,
         without_mingle=True,
-        keep_schedule=keep_schedule,
         heartbeat_file=heartbeat,
     )
     thread = threading.Thread(target=worker.start, name="worker", daemon=True)
     thread.start()
+    if keep_schedule:
+        # A thread, since Celery's own `worker --beat` forks, which fails on Windows and with the in-memory broker.
+        threading.Thread(target=scheduler.run, name="scheduler", daemon=True).start()
     return thread
 
 
 def exit_process(status: int = 0) -> NoReturn:
-    """Gives running tasks a moment. One that is cut short is done again at the next catch-up."""
+    """Waits up to GRACE_SECONDS for running tasks, then exits. The next catch-up repeats any that were cut short."""
     state.should_stop = True  # type: ignore[assignment]
     deadline = time.monotonic() + GRACE_SECONDS
     while state.active_requests and time.monotonic() < deadline:

@@ -17,7 +17,9 @@ CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 
-# Kept by apps/operations/timetable.py. Each task finds its work in the database, and may run twice at once.
+# Not the site's time zone, so that daylight saving time cannot delay a periodic task.
+CELERY_TIMEZONE = "UTC"
+# Each task finds its work in the database and is safe to run twice at once, so several schedulers may run.
 CELERY_BEAT_SCHEDULE = {
     "rankings": {"task": "apps.computation.tasks.catch_up", "schedule": 10, "options": {"expires": 10}},
     "imports": {"task": "apps.exchange.tasks.catch_up", "schedule": 30, "options": {"expires": 30}},
@@ -26,5 +28,5 @@ CELERY_BEAT_SCHEDULE = {
     "sessions": {"task": "apps.accounts.tasks.clear_sessions", "schedule": 86400, "options": {"expires": 3600}},
     "submissions": {"task": "apps.core.tasks.forget_old_submissions", "schedule": 3600, "options": {"expires": 3600}},
 }
-# A worker that has just connected does not wait to see whether a message was lost.
+# Arguments for the periodic tasks when a worker connects: it queues every stale job, even one that is not yet overdue.
 CATCH_UP_ON_CONNECTING = {"rankings": {"everything": True}}

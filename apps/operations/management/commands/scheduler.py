@@ -1,8 +1,7 @@
-import time
 from typing import Any
 
+from apps.operations import scheduler
 from apps.operations.management.background import BackgroundCommand
-from apps.operations.timetable import TICK_SECONDS, Timetable
 from config.celery import app
 
 
@@ -11,9 +10,7 @@ class Command(BackgroundCommand):
 
     def run(self, **options: Any) -> None:
         app.loader.import_default_modules()
-        timetable = Timetable(heartbeat=options["heartbeat"])
         self.stdout.write("The scheduler is running.")
         self.stdout.flush()
-        while True:
-            timetable.tick()
-            time.sleep(TICK_SECONDS)
+        scheduler.queue_all({})
+        scheduler.run(options["heartbeat"])
