@@ -30,7 +30,6 @@ def _summary(snapshot: Snapshot) -> dict[str, Any]:
         if ranking.pooled.one_to_ten
         else None,
         "method": ranking.method.name,
-        "method_title": ranking.method.title,
         "alpha": ranking.alpha if ranking.method.has_alpha else None,
         "open_rounds": [found.number for found in snapshot.rounds if not found.closed_at],
         "anonymous": snapshot.project.anonymous,

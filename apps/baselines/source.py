@@ -38,6 +38,11 @@ class Frozen:
     def operator(self) -> str:
         return self.snapshot.settings.operator
 
+    @property
+    def method_title(self) -> str:
+        """The title of the method that the project ranked by."""
+        return self.ranking().method.title
+
     def scales(self) -> dict[str, Scale]:
         return {factor.key: factor.scale for factor in self.snapshot.factors}
 

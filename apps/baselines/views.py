@@ -17,8 +17,8 @@ from apps.core.errors import Missing
 from apps.core.figures import fixed, places_apart
 from apps.core.forms import errors_into, posted
 from apps.projects.access import project_page, render_page, require_facilitator, require_role
+from apps.projects.kinds.columns import COLUMNS
 from apps.projects.models import Member, Role, Topic
-from apps.worksheets.fields import LABELS
 from apps.worksheets.selectors import lines_of
 
 PAGE_SIZE = 50
@@ -118,13 +118,13 @@ def _shown(row: dict[str, Any], keys: list[str], places: int) -> dict[str, Any]:
     before, after = row["before"], row["after"]
     values = [[side and side["pooled"].get(key) for side in (before, after)] for key in keys]
     places = places_apart((side and side["score"] for side in (before, after)), places)
-    reworded = [name for name in LABELS if before and after and before[name] != after[name]]
+    reworded = [name for name in COLUMNS if before and after and before[name] != after[name]]
     return row | {
         "line": after or before,
         "values": values,
         "scores": [fixed(side["score"], places) if side and side["rank"] else "–" for side in (before, after)],
         "places": abs(row["places_up"] or 0),
-        "wordings": [(LABELS[name], before[name], after[name]) for name in reworded],
+        "wordings": [(COLUMNS[name].heading, before[name], after[name]) for name in reworded],
     }
 
 

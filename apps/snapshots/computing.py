@@ -18,6 +18,7 @@ from apps.computation.engines.rpn import rpn
 from apps.computation.engines.sweep import ALPHAS, sweep
 from apps.computation.loading import Inputs
 from apps.snapshots import results
+from apps.snapshots.sentences import sentence_for
 
 CHARTED_LINES = 10
 
@@ -47,6 +48,7 @@ def _across_alpha(inputs: Inputs, ranking: Ranking) -> results.AcrossAlpha:
 def _confidence(inputs: Inputs, ranking: Ranking, seat_ids: Sequence[int]) -> results.Confidence:
     found = panel_findings(inputs, ranking)
     drawn = found.confidence
+    caution = narrowness(ranking.method.name, len(ranking.order)) if drawn else ""
     return results.Confidence(
         experts=found.experts,
         across_alpha=_across_alpha(inputs, ranking) if ranking.method.has_alpha else None,
@@ -62,8 +64,8 @@ def _confidence(inputs: Inputs, ranking: Ranking, seat_ids: Sequence[int]) -> re
             for expert in found.decisive or ()
         ],
         agreement=[ordinal_alpha(inputs.panel.ratings[..., factor]) for factor in range(len(inputs.factors))],
-        obstacle=found.obstacle,
-        caution=narrowness(ranking.method.name, len(ranking.order)) if drawn else "",
+        obstacle=sentence_for(found.obstacle) if found.obstacle else None,
+        caution=sentence_for(caution) if caution else None,
         one_rater=found.one_rater,
         decisive_known=found.decisive is not None,
     )
@@ -89,7 +91,7 @@ def compute(inputs: Inputs, seat_ids: Sequence[int], *, analyses: bool) -> resul
         try:
             rankings[name] = rank_lines(pooled, METHODS[name], settings.alpha, settings.options)
         except ValueError as obstacle:
-            obstacles[name] = str(obstacle)
+            obstacles[name] = sentence_for(str(obstacle))
     own, plain = rankings.get(settings.method), rankings["rpn"]
     letters = np.array([*map(results.PRIORITIES.index, action_priority.CLASSES), -1])
     return results.Results(
@@ -105,8 +107,8 @@ def compute(inputs: Inputs, seat_ids: Sequence[int], *, analyses: bool) -> resul
         methods={
             name: results.MethodResult(
                 name=found.method.name,
-                title=found.method.title,
-                explanation=found.method.explanation,
+                title=sentence_for(found.method.title),
+                explanation=sentence_for(found.method.explanation),
                 has_alpha=found.method.has_alpha,
                 by_cause=found.method.by_cause,
                 places=found.method.places,

@@ -10,6 +10,7 @@ from apps.computation.engines.method import Method, Pooled
 from apps.computation.engines.ranking import Ranking
 from apps.core.errors import invalid
 from apps.core.figures import exact
+from apps.snapshots.sentences import Sentence
 
 # Action Priority classes. Baselines store indexes into this string, so its order must never change.
 PRIORITIES = "LMH"
@@ -20,8 +21,8 @@ class MethodResult:
     """One method's ranking, at the project's α and operator."""
 
     name: str
-    title: str
-    explanation: str
+    title: Sentence
+    explanation: Sentence
     has_alpha: bool
     by_cause: bool
     places: int
@@ -36,8 +37,8 @@ class End:
     alpha: float
     entering: tuple[int, ...]
     leaving: tuple[int, ...]
-    # At an end of 0 or 1, the lines that tie for a place in the top there alone. Older baselines did not record them.
-    tying: tuple[int, ...] = ()
+    # At an end of 0 or 1, the lines that tie for a place in the top there alone.
+    tying: tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -61,10 +62,10 @@ class Resampled:
     low: Ranks  # the 5th percentile of rank
     high: Ranks  # the 95th
     # The chances from which a line in the top is called firm, and one outside it a contender.
-    firm: float = 0.9
-    contending: float = 0.1
-    # What was drawn: "values", each pooled value from around its mean; or "experts", with repeats, in older baselines.
-    drawn: str = "experts"
+    firm: float
+    contending: float
+    # What was drawn: "values" for each pooled value from around its mean, or "experts" for the panel, with repeats.
+    drawn: str
 
 
 @dataclass(frozen=True)
@@ -85,12 +86,11 @@ class Confidence:
     resampled: Resampled | None  # None with too few experts, or where some draw cannot be ranked
     decisive: Sequence[Decisive]
     agreement: Sequence[float | None]  # Krippendorff's ordinal alpha, by factor
-    # Why there are no draws, and why their ranges may be too narrow. Older baselines recorded neither.
-    obstacle: str = ""
-    caution: str = ""
+    obstacle: Sentence | None  # why there are no draws
+    caution: Sentence | None  # why the draws' ranges may be too narrow
     # (lines, factors): where a ranked line's value is one expert's rating. None where that was not recorded.
-    one_rater: Bools | None = None
-    decisive_known: bool = True  # False where the method cannot rank without some expert
+    one_rater: Bools | None
+    decisive_known: bool  # False where the method cannot rank without some expert
 
 
 @dataclass(frozen=True)
@@ -148,9 +148,9 @@ class Results:
     severe: Bools
     severe_from: int  # the lowest severity that is severe
     methods: dict[str, MethodResult]
-    obstacles: dict[str, str]  # by method, why it could not rank these lines
+    obstacles: dict[str, Sentence]  # by method, why it could not rank these lines
     confidence: Confidence | None  # None unless captured with analyses and some line is ranked
-    rounded: Floats | None = None  # `Ranking.rounded`
+    rounded: Floats | None  # `Ranking.rounded`, or None where that was not recorded
 
     def ranking(
         self, method: str | None = None, alpha: float | None = None, operator: str | None = None
@@ -161,7 +161,7 @@ class Results:
         """
         name = method or self.method
         if name in self.obstacles:
-            raise invalid("method", self.obstacles[name])
+            raise invalid("method", str(self.obstacles[name]))
         if not (stored := self.methods.get(name)):
             raise invalid("method", f"No ranking by {name} was stored. Choose one of {', '.join(self.methods)}.")
         if stored.has_alpha and alpha is not None and abs(alpha - self.alpha) > 1e-12:
@@ -170,8 +170,8 @@ class Results:
             raise invalid("operator", f"No ranking with {operator} was stored, only with {self.operator}.")
         described = Method(
             stored.name,
-            stored.title,
-            stored.explanation,
+            str(stored.title),
+            str(stored.explanation),
             _never,
             stored.has_alpha,
             places=stored.places,

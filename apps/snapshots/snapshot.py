@@ -114,7 +114,7 @@ class Agreed:
     factor: int
     value: float
     reason: str
-    challenged: bool = False  # whether later ratings contradict it
+    challenged: bool  # whether later ratings contradict it
 
 
 @dataclass(frozen=True)
@@ -151,9 +151,9 @@ class Snapshot:
     # "rpn" and "action_priority" of the ratings after the action.
     actions: dict[str, list[dict[str, Any]]]
     results: Results | None  # None for an expert in a blind round
-    baseline: Stamp | None = None  # None for a snapshot of the current state
     # Ids of the lines that have neither a valid action nor a valid reason for none. None if unknown or hidden.
-    untreated: Ints | None = None
+    untreated: Ints | None
+    baseline: Stamp | None = None  # None for a snapshot of the current state
     # Set by `visible_to` where it hides the seats' own weights.
     unnamed_weights: Sequence[float] = ()
     # Set by `visible_to`: the headings of hidden kept columns that a spreadsheet still has, with empty cells.

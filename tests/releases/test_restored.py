@@ -15,6 +15,7 @@ from apps.baselines import api as baselines_api
 from apps.baselines import storage
 from apps.baselines.models import Baseline
 from apps.computation import jobs
+from apps.projects.kinds.columns import COLUMNS, LineColumn
 from apps.worksheets import fields
 from tests.releases import asking, sites
 from tests.releases.release import RELEASES
@@ -102,6 +103,7 @@ def baseline_reads(release):
 
 def test_old_baselines_open_when_a_line_gains_a_field(release, site, monkeypatch):
     """The new field borrows the column of an old one, so that the test needs no migration."""
+    monkeypatch.setitem(COLUMNS, "end_effect", LineColumn("end_effect", "End effect", shared=COLUMNS["effect"].lookup))
     monkeypatch.setitem(fields.LABELS, "end_effect", "End effect")
     monkeypatch.setitem(fields.LOOKUPS, "end_effect", "effect")
     # The API's comparison with the present would rightly say that the lines have been reworded.

@@ -42,7 +42,8 @@ def _about_the_panel(snapshot: Snapshot, ranking: Ranking, confidence: Confidenc
     k = snapshot.settings.top_k
     if not (drawn := confidence.resampled):
         if confidence.experts >= 3:
-            return f"How the order would hold with another panel could not be computed. {confidence.obstacle}".strip()
+            reason = confidence.obstacle or ""
+            return f"How the order would hold with another panel could not be computed. {reason}".strip()
         return (
             f"With ratings from {counted(confidence.experts, 'seat')}, nothing can be said of how the order would hold "
             "with another panel. That takes three."
@@ -96,7 +97,7 @@ def _how_drawn(drawn: Resampled, confidence: Confidence) -> str:
     return (
         "A draw moves each of the panel's values at random, by as much as the spread and the number of its ratings "
         f"leave in doubt, and ranks again. Agreed values stay. {table} Draws show how far the experts differ, not "
-        f"whether they are right. {confidence.caution}"
+        f"whether they are right. {confidence.caution or ''}"
     ).strip()
 
 
