@@ -103,7 +103,7 @@ def test_a_classic_export_does_not_bring_its_scales_into_a_process_project(team)
     made = team_of(team, "process")
     report = upload(made, "a.xlsx", team.api("facilitator").get("exports/rpn.xlsx").getvalue())
     assert scales_of(made.project) == own_scales("process")
-    assert sum("Check each 9 and 10" in warning for warning in report["warnings"]) == 1
+    assert sum("Check each 9 and 10" in warning for warning in report["report"]["warnings"]) == 1
 
 
 @pytest.fixture(params=["SO", "SFM"])
@@ -147,7 +147,8 @@ def test_a_kind_with_other_factors_needs_only_its_declaration(other):
     for method in METHODS:
         for name in ("ranking", "line", "confidence", "methods", "working"):
             assert client.get(routes[name].path(ids).partition("?")[0], {"method": method}).status_code == 200
-    for name in ("line", "ranking", "methods", "confidence", "disputes", "attention", "actions", "action"):
+    names = "line ranking sweep working sensitivity comparison causes confidence disputes agreement actions action"
+    for name in f"{names} action-lines attention attention-status risk-before-after risk-totals risk-over-time".split():
         assert api.get(routes[f"api:{name}"].path(ids)).status_code == 200, name
     first = api.get("ranking/?method=rpn").json()["results"][0]
     assert (list(first["pooled"]), first["rpn"], first["action_priority"]) == (keys, 40 if target else 80, None)

@@ -11,22 +11,13 @@ from apps.projects.kinds.kind import SEVERITY, SOD, Kind
 # By the worst of what the own plant, the ship-to plant and the end user meet.
 _SEVERITY = (
     (_("No effect"), _("Nothing is noticed in either plant or by the end user")),
-    (_("Slight nuisance"), _("Own plant: a small hindrance. Ship-to: a remark. End user: barely bothered")),
-    (_("Rework in station"), _("Own plant: some reworked in station. Ship-to: a complaint. End user: bothered")),
-    (_("Much rework"), _("Own plant: all reworked in station. Ship-to: must contain it. End user: annoyed")),
-    (
-        _("Rework off line"),
-        _("Own plant: some reworked off line. Ship-to: sorts parts. End user: secondary function weak"),
-    ),
-    (
-        _("Whole run reworked"),
-        _("Own plant: all reworked off line. Ship-to: brief stop. End user: secondary function lost"),
-    ),
-    (_("Some scrap"), _("Own plant: some scrapped. Ship-to: stops for hours. End user: main function weak")),
-    (
-        _("Whole run scrapped"),
-        _("Own plant: all scrapped. Ship-to: loses a shift or more. End user: main function lost"),
-    ),
+    (_("Very minor"), _("Own plant: a small hindrance. Ship-to: a remark. User: barely bothered")),
+    (_("Minor"), _("Own plant: some reworked in station. Ship-to: a complaint. User: bothered")),
+    (_("Low"), _("Own plant: all reworked in station. Ship-to: must contain it. User: annoyed")),
+    (_("Moderate"), _("Own plant: some offline rework. Ship-to: sorting. User: secondary function weak")),
+    (_("Significant"), _("Own plant: all reworked offline. Ship-to: short stop. User: secondary function lost")),
+    (_("Major"), _("Own plant: some scrapped. Ship-to: stops for hours. User: main function weak")),
+    (_("Extreme"), _("Own plant: all scrapped. Ship-to: loses a shift or more. User: main function lost")),
     (_("Regulation breached"), _("A law or regulation is broken in either plant or in use, with or without warning")),
     (_("Safety or health"), _("A worker's or user's safety or health is at risk, with or without warning")),
 )
