@@ -108,7 +108,7 @@ def open_disputes(found: Analysis) -> OpenDisputes:
 
 
 def open_round_on_disputes(*, actor: Member, at_the_top: bool = False, blind: bool = True, reason: str = "") -> Round:
-    """On the disputed lines and effects whose round is closed, or only on those where a dispute could change the top."""
+    """On the disputed lines and effects whose round is closed, or only where a dispute could change the top."""
     require_facilitator(actor)
     found = analysis(actor, "disputes")
     disputes = open_disputes(

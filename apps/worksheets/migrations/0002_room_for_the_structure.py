@@ -4,6 +4,7 @@ Each step is one transaction, so an upgrade that is interrupted can be run again
 """
 
 from typing import Any
+
 from django.db import migrations, models
 from django.db.models import CASCADE, SET_NULL
 

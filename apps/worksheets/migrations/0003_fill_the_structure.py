@@ -1,7 +1,7 @@
 """The second step: makes elements, effects and columns from the lines' texts, and points links at their ends."""
 
-from typing import Any
 from collections import Counter, defaultdict
+from typing import Any
 
 from django.db import migrations
 from django.utils import timezone
