@@ -14,6 +14,7 @@ GROUPS = {
     "peers": ("peers", "measure", False),
     "task": ("tasks", "measure", True),
     "growth": ("tasks", "measure_growth", True),
+    "upgrade": ("upgrade", "measure", True),
     # Last, since it adds 50 experts to the usual project.
     "web": ("web", "measure", True),
 }

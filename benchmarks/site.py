@@ -29,19 +29,25 @@ def wait_until(condition: Callable[[], Any], pause: float = 0.02, seconds: float
 
 
 @contextmanager
-def new_site() -> Iterator[None]:
-    """Sets Django up on it. Import what needs Django inside the block."""
-    server, name = os.environ["DATABASE_URL"], f"riskpanel_benchmark_{os.getpid()}"
-    with tempfile.TemporaryDirectory() as folder, psycopg.connect(server, autocommit=True) as admin:
+def new_database(purpose: str) -> Iterator[str]:
+    """Its URL. It is dropped after the block."""
+    server, name = os.environ["DATABASE_URL"], f"riskpanel_{purpose}_{os.getpid()}"
+    with psycopg.connect(server, autocommit=True) as admin:
         admin.execute(f"CREATE DATABASE {name}")
         try:
-            os.environ["DATABASE_URL"] = urlsplit(server)._replace(path=f"/{name}").geturl()
-            os.environ.update(RISKPANEL_DATA_DIR=folder, DJANGO_SETTINGS_MODULE="config.settings")
-            subprocess.run([*MANAGE, "migrate", "--verbosity", "0"], check=True)
-            django.setup()
-            yield
+            yield urlsplit(server)._replace(path=f"/{name}").geturl()
         finally:
             admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@contextmanager
+def new_site() -> Iterator[None]:
+    """Sets Django up on it. Import what needs Django inside the block."""
+    with tempfile.TemporaryDirectory() as folder, new_database("benchmark") as url:
+        os.environ.update(DATABASE_URL=url, RISKPANEL_DATA_DIR=folder, DJANGO_SETTINGS_MODULE="config.settings")
+        subprocess.run([*MANAGE, "migrate", "--verbosity", "0"], check=True)
+        django.setup()
+        yield
 
 
 @dataclass

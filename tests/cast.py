@@ -124,10 +124,10 @@ def commits(db, monkeypatch):
 
 
 @transaction.atomic
-def make_team():
+def make_team(kind="classic"):
     names = ("facilitator", "expert", "second-expert", "manager", "outsider")
     users = {name: User.objects.create(username=name) for name in names}
-    team = Team(create_project(user=users["facilitator"], name="Coolant pump").project_id, users)
+    team = Team(create_project(user=users["facilitator"], name="Coolant pump", kind=kind).project_id, users)
     for name in names[1:4]:
         add_member(actor=team.facilitator, username=name, role=name.removeprefix("second-"))
     return team
@@ -137,3 +137,9 @@ def make_team():
 def team(commits):
     """An empty project in its first, blind round: facilitator, expert, second-expert, manager; and an outsider."""
     return make_team()
+
+
+@pytest.fixture
+def design(commits):
+    """The same, as a design FMEA, where severity is rated on effects."""
+    return make_team("design")

@@ -37,7 +37,7 @@ class ExtraField(serializers.ListField):
         return selectors.own_texts(line, self.context["columns"])
 
 
-class LineSerializer(serializers.Serializer[Any]):
+class LineDraftSerializer(serializers.Serializer[Any]):
     id = serializers.IntegerField(read_only=True)
     mode_id = IdField(required=False, help_text="It can be sent in place of `item`, `function` and `failure_mode`.")
     cause_id = IdField(required=False, allow_null=True, help_text="It can be sent in place of `cause`.")
@@ -59,12 +59,21 @@ class LineSerializer(serializers.Serializer[Any]):
         fields = super().get_fields()
         return {"id": fields.pop("id"), **texts, **fields}
 
+
+class LineSerializer(LineDraftSerializer):
+    def get_fields(self) -> dict[str, Any]:
+        """An answer has every field, although a request may leave any out."""
+        fields = super().get_fields()
+        for field in fields.values():
+            field.required = not field.read_only
+        return fields
+
     def to_representation(self, line: Line) -> dict[str, Any]:
         self.texts = selectors.shown_texts(self.context["member"], line)
         return super().to_representation(line)
 
 
-class LineEditSerializer(LineSerializer):
+class LineEditSerializer(LineDraftSerializer):
     everywhere = serializers.BooleanField(
         write_only=True,
         required=False,
@@ -72,7 +81,7 @@ class LineEditSerializer(LineSerializer):
     )
 
 
-class BulkLineSerializer(LineSerializer):
+class BulkLineSerializer(LineDraftSerializer):
     version = IdField(required=False, help_text="The one that you read. If any line's is stale, the answer is 412.")
 
 
@@ -118,10 +127,10 @@ class Lines(LineView):
         lines = selectors.filter_lines(lines, **query, blind=self.member.blind, columns=columns)
         return self.paged(lines, LineSerializer)
 
-    @extend_schema(request=LineSerializer, responses={201: LineSerializer})
+    @extend_schema(request=LineDraftSerializer, responses={201: LineSerializer})
     def post(self, request: Request) -> Response:
         """Add a line."""
-        return self.answer(services.add_line(actor=self.member, **validated(LineSerializer, request.data)), 201)
+        return self.answer(services.add_line(actor=self.member, **validated(LineDraftSerializer, request.data)), 201)
 
 
 class LinesInBulk(LineView):

@@ -91,11 +91,11 @@ def _as_recorded(texts: Draft) -> dict[str, Any]:
 
 def _check_room(lines: int) -> None:
     if lines > limits.LINES:
-        raise invalid("lines", f"A project is limited to {limits.LINES:,} lines.")
+        raise invalid("lines", _("A project is limited to %(limit)s lines.") % {"limit": f"{limits.LINES:,}"})
 
 
 def _taken(ref: str) -> ValidationError:
-    return invalid("ref", f"Another line already has the reference “{ref}”.")
+    return invalid("ref", _("Another line already has the reference “%(ref)s”.") % {"ref": ref})
 
 
 def _insert(actor: Member, drafts: list[dict[str, Any]], refs: set[str]) -> None:

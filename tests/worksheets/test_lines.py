@@ -89,7 +89,7 @@ def test_two_people_editing_one_line_do_not_overwrite_each_other_unawares(browse
     row.get_by_role("button", name="Save").click()
     expect(row).to_contain_text("They wrote: “Fire”")
     expect(row.get_by_label("Effect")).to_have_value("Puddle")
-    assert team.project.lines.get().effect == "Fire"
+    assert team.project.lines.get().texts["effect"] == "Fire"
 
     row.get_by_role("button", name="Save").click()
     expect(row.locator('td[data-field="effect"]')).to_have_text("Puddle")
