@@ -83,7 +83,9 @@ def revised_figures(inputs: Inputs, revised: dict[str, float | None]) -> dict[st
     }
 
 
-def compute(inputs: Inputs, seat_ids: Sequence[int], *, analyses: bool) -> results.Results:
+def compute(
+    inputs: Inputs, seat_ids: Sequence[int], effect_severities: dict[int, float], *, analyses: bool
+) -> results.Results:
     """Ranks by the project's method and by RPN. `analyses` adds every other method, and the confidence figures."""
     settings, pooled = inputs.settings, inputs.pooled
     rankings, obstacles = {}, {}
@@ -104,6 +106,8 @@ def compute(inputs: Inputs, seat_ids: Sequence[int], *, analyses: bool) -> resul
         severe=plain.severe,
         severe_from=plain.severe_from,
         rounded=plain.rounded,
+        effect_severities=effect_severities,
+        worst_effects=inputs.worst_effects,
         methods={
             name: results.MethodResult(
                 name=found.method.name,

@@ -151,6 +151,10 @@ class Results:
     obstacles: dict[str, Sentence]  # by method, why it could not rank these lines
     confidence: Confidence | None  # None unless captured with analyses and some line is ranked
     rounded: Floats | None  # `Ranking.rounded`, or None where that was not recorded
+    # Where severity is rated on the effect: that of each rated effect by id, and the id of the effect that gives each
+    # line its severity, or 0.
+    effect_severities: dict[int, float]
+    worst_effects: Ints
 
     def ranking(
         self, method: str | None = None, alpha: float | None = None, operator: str | None = None

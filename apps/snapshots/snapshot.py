@@ -1,7 +1,8 @@
 """All that a project's FMEA holds at one moment. Exports, the report and baselines read nothing else.
 
 `capture.capture` builds a snapshot of the current state, `visibility.visible_to` removes what a member may not see,
-and `apps.baselines.storage` stores one. Lines, seats and factors are referred to by their index in the snapshot.
+and `apps.baselines.storage` stores one. Lines, seats and factors are referred to by their index in the snapshot,
+and the parts of the structure by their id.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -12,8 +13,11 @@ from typing import Any
 import numpy as np
 
 from apps.computation.engines.arrays import Floats, Ints
+from apps.projects.kinds import KINDS
+from apps.projects.kinds.kind import Kind
 from apps.projects.scales import Scale
 from apps.snapshots.results import Results
+from apps.snapshots.structure import Effect, OwnColumn, Structure
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,12 @@ class ProjectFacts:
     scale: str  # the built-in scale that the factors were copied from
     anonymous: bool
     revision: int
+    kind_key: str
+    header: dict[str, str]  # by the keys of the kind's header; `projects.header.header_rows` words it
+
+    @property
+    def kind(self) -> Kind:
+        return KINDS[self.kind_key]
 
 
 @dataclass(frozen=True)
@@ -38,7 +48,7 @@ class Seat:
     id: int
     name: str
     weight: float  # at 0 its ratings are kept and not pooled; NaN where the reader may not know
-    rated: int | None  # how many cells it has rated; None where the reader may not know
+    rated: int | None  # how many cells of lines and effects it has rated; None where the reader may not know
 
 
 @dataclass(frozen=True)
@@ -65,7 +75,11 @@ class Lines:
 
     ids: Ints
     columns: dict[str, list[str]]  # by the keys of `projects.kinds.columns.COLUMNS`
-    extra: dict[int, list[list[str]]]  # by line, imported columns that match no field: [[heading, text], …]
+    extra: dict[int, list[list[str]]]  # by line, its texts in the project's own columns: [[heading, text], …]
+    # Ids in the structure. 0 where the line has no such part, and throughout a format 1 baseline.
+    mode_ids: Ints
+    cause_ids: Ints
+    effect_ids: Ints  # the line's own effect; without one it has all of its mode's
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -83,6 +97,7 @@ class Node:
     name: str
     item: str = ""
     function: str = ""
+    id: int = field(default=0, compare=False)  # 0 in a format 1 baseline
 
 
 @dataclass(frozen=True)
@@ -94,27 +109,34 @@ class Link:
 
 @dataclass(frozen=True)
 class SeatRatings:
-    """One seat's current ratings, without those that a later round replaced. A cell is (line, factor)."""
+    """One seat's current ratings, without those that a later round replaced. A cell is (row, factor).
 
-    values: Floats  # (lines, factors), NaN for no rating
+    A row is a line in `Snapshot.ratings`, and an effect in `Snapshot.effect_ratings`.
+    """
+
+    values: Floats  # (rows, factors), NaN for no rating
     ranges: dict[tuple[int, int], tuple[float, float]] = field(default_factory=dict)
     comments: dict[tuple[int, int], str] = field(default_factory=dict)
     skipped: frozenset[tuple[int, int]] = frozenset()
 
     def cells(self) -> Iterator[tuple[int, int, float | None]]:
         """Each cell that was rated or skipped, with its value."""
-        lines, factors = np.nonzero(~np.isnan(self.values))
-        yield from zip(lines.tolist(), factors.tolist(), self.values[lines, factors].tolist(), strict=True)
-        yield from ((line, factor, None) for line, factor in sorted(self.skipped))
+        rows, factors = np.nonzero(~np.isnan(self.values))
+        yield from zip(rows.tolist(), factors.tolist(), self.values[rows, factors].tolist(), strict=True)
+        yield from ((row, factor, None) for row, factor in sorted(self.skipped))
 
 
 @dataclass(frozen=True)
 class Agreed:
-    line: int
+    row: int  # a line in `Snapshot.agreed`, and an effect in `Snapshot.effect_agreed`
     factor: int
     value: float
     reason: str
     challenged: bool  # whether later ratings contradict it
+
+    @property
+    def line(self) -> int:
+        return self.row
 
 
 @dataclass(frozen=True)
@@ -142,11 +164,16 @@ class Snapshot:
     seats: Sequence[Seat]
     settings: Settings
     rounds: Sequence[Round]
+    structure: Structure
+    own_columns: Sequence[OwnColumn]  # in their order
     lines: Lines
     links: Sequence[Link]
     # By seat. After `visible_to`, only the seats whose ratings the reader may know as theirs.
     ratings: Mapping[int, SeatRatings]
     agreed: Sequence[Agreed]
+    # As the two above, with a row for each of `rated_effects`. These then hold severity, and the lines' all the rest.
+    effect_ratings: Mapping[int, SeatRatings]
+    effect_agreed: Sequence[Agreed]
     # `actions.selectors.records.action_records`, which names lines by id. Each entry of "revised" also has the
     # "rpn" and "action_priority" of the ratings after the action.
     actions: dict[str, list[dict[str, Any]]]
@@ -163,3 +190,20 @@ class Snapshot:
     def weights(self) -> Sequence[float]:
         """The seats' weights, sorted largest first so that their order does not reveal who has which."""
         return self.unnamed_weights or sorted((seat.weight for seat in self.seats), reverse=True)
+
+    @property
+    def rated_effects(self) -> list[Effect]:
+        """Every effect where severity is rated on the effect, and otherwise none."""
+        return list(self.structure.effects.values()) if self.project.kind.severity_on_effect else []
+
+    def effects_of(self, line: int) -> list[Effect]:
+        own, mode = int(self.lines.effect_ids[line]), self.structure.modes.get(int(self.lines.mode_ids[line]))
+        return [self.structure.effects[pk] for pk in ([own] if own else mode.effects if mode else ())]
+
+    def worst_effect(self, line: int) -> Effect | None:
+        """The effect that gives the line its severity. None if the line has no S, or has its own, or S is hidden."""
+        return self.structure.effects.get(int(self.results.worst_effects[line])) if self.results else None
+
+    def severity_of(self, effect: Effect) -> float | None:
+        """Its pooled or agreed severity. None if it has none, or that is hidden."""
+        return self.results.effect_severities.get(effect.id) if self.results else None

@@ -3,6 +3,7 @@ import pytest
 from apps.baselines.services import freeze
 from apps.computation import jobs
 from apps.ratings.services.ratings import Entry, set_ratings
+from tests.baselines.bottling import bottling  # noqa: F401
 
 
 @pytest.fixture(autouse=True)

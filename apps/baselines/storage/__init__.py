@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from apps.baselines.storage import codecs
 from apps.baselines.storage.layout import FORMAT, SNAPSHOT
 from apps.baselines.storage.upgrades import UPGRADES
+from apps.projects.kinds import KINDS
 from apps.projects.kinds.columns import COLUMNS
 from apps.snapshots.snapshot import Snapshot
 
@@ -34,6 +35,9 @@ def decode(document: bytes) -> Snapshot:
     for older in range(parsed["format"], FORMAT):
         UPGRADES[older](parsed["content"])
     snapshot: Snapshot = SNAPSHOT.read(parsed["content"])
+    if snapshot.project.kind_key not in KINDS:
+        message = _("It is of the kind “%(kind)s”, which came with a later release. Upgrade Riskpanel.")
+        raise Unreadable(message % {"kind": snapshot.project.kind_key})
     # A text column that lines have gained since the baseline was frozen is empty on every line.
     for key in COLUMNS:
         if key not in snapshot.lines.columns:

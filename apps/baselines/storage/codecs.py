@@ -79,6 +79,11 @@ def by_name(item: Codec) -> Codec:
     )
 
 
+def by_id(item: Codec) -> Codec:
+    """A mapping of records by their own `id`, as a list of the records."""
+    return Codec(lambda found: {entry["id"]: item.read(entry) for entry in found}, lambda values: list(values.values()))
+
+
 def pairs(key: Codec, item: Codec) -> Codec:
     """Any other mapping, as a list of [key, value] sorted by key. An empty one is {}, as it was in format 1."""
     return Codec(

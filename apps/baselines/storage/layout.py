@@ -9,6 +9,7 @@ from apps.baselines.storage.codecs import (
     PLAIN,
     TIME,
     TUPLE,
+    by_id,
     by_name,
     list_of,
     optional,
@@ -20,7 +21,7 @@ from apps.baselines.storage.codecs import (
 )
 from apps.computation.engines.method import Pooled
 from apps.projects.scales import Level, Scale
-from apps.snapshots import results, snapshot
+from apps.snapshots import results, snapshot, structure
 from apps.snapshots.sentences import Sentence
 
 FORMAT = 2
@@ -40,14 +41,33 @@ PROJECT = record(
     scale=PLAIN,
     anonymous=PLAIN,
     revision=PLAIN,
+    kind=PLAIN.of("kind_key"),
+    header=PLAIN,
 )
 LEVEL = record(Level, value=PLAIN, label=PLAIN, criteria=PLAIN, triangle=optional(TUPLE))
 FACTOR = record(snapshot.Factor, key=PLAIN, name=PLAIN, scale=record(Scale, levels=list_of(LEVEL, tuple)))
 SEAT = record(snapshot.Seat, id=PLAIN, name=PLAIN, weight=PLAIN, rated=PLAIN)
 SETTINGS = record(snapshot.Settings, method=PLAIN, alpha=PLAIN, operator=PLAIN, top_k=PLAIN, fuzzy_system=PLAIN)
 ROUND = record(snapshot.Round, number=PLAIN, blind=PLAIN, reason=PLAIN, opened_at=TIME, closed_at=optional(TIME))
-LINES = record(snapshot.Lines, ids=ARRAY, columns=PLAIN, extra=pairs(PLAIN, PLAIN))
-NODE = record(snapshot.Node, kind=PLAIN, name=PLAIN, item=PLAIN, function=PLAIN)
+STRUCTURE = record(
+    structure.Structure,
+    elements=by_id(record(structure.Element, id=PLAIN, name=PLAIN, parent=PLAIN, path=PLAIN, work_type=PLAIN)),
+    functions=by_id(record(structure.Function, id=PLAIN, name=PLAIN, element=PLAIN, requirement=PLAIN, serves=PLAIN)),
+    modes=by_id(record(structure.Mode, id=PLAIN, name=PLAIN, function=PLAIN, effects=TUPLE)),
+    effects=by_id(record(structure.Effect, id=PLAIN, name=PLAIN, felt_at=PLAIN)),
+    causes=by_id(record(structure.Cause, id=PLAIN, name=PLAIN, function=PLAIN)),
+)
+OWN_COLUMN = record(structure.OwnColumn, id=PLAIN, name=PLAIN, shown_blind=PLAIN)
+LINES = record(
+    snapshot.Lines,
+    ids=ARRAY,
+    columns=PLAIN,
+    extra=pairs(PLAIN, PLAIN),
+    mode_ids=ARRAY,
+    cause_ids=ARRAY,
+    effect_ids=ARRAY,
+)
+NODE = record(snapshot.Node, kind=PLAIN, name=PLAIN, item=PLAIN, function=PLAIN, id=PLAIN)
 LINK = record(snapshot.Link, source=NODE, target=NODE, strength=PLAIN)
 SEAT_RATINGS = record(
     snapshot.SeatRatings,
@@ -56,7 +76,7 @@ SEAT_RATINGS = record(
     comments=pairs(TUPLE, PLAIN),
     skipped=set_of(TUPLE),
 )
-AGREED = record(snapshot.Agreed, line=PLAIN, factor=PLAIN, value=PLAIN, reason=PLAIN, challenged=PLAIN)
+AGREED = record(snapshot.Agreed, line=PLAIN.of("row"), factor=PLAIN, value=PLAIN, reason=PLAIN, challenged=PLAIN)
 ACTIONS = tables(
     actions={
         "id",
@@ -155,6 +175,8 @@ RESULTS = record(
     obstacle_sentences=by_name(SENTENCE).of("obstacles"),
     firmness=optional(CONFIDENCE).of("confidence"),
     rounded=optional(ARRAY),
+    effect_severities=pairs(PLAIN, PLAIN),
+    worst_effects=ARRAY,
 )
 
 SNAPSHOT = record(
@@ -176,4 +198,8 @@ SNAPSHOT = record(
     baseline=write_only(lambda value: None),
     unnamed_weights=write_only(lambda value: []),
     emptied_columns=write_only(lambda value: []),
+    structure=STRUCTURE,
+    own_columns=list_of(OWN_COLUMN),
+    effect_ratings=pairs(PLAIN, SEAT_RATINGS),
+    effect_agreed=list_of(AGREED),
 )

@@ -7,15 +7,25 @@ from collections.abc import Callable
 from copy import deepcopy
 from typing import Any
 
+import numpy as np
+
 Json = dict[str, Any]
 
 # The fields that a format 1 document may lack, by the path of their object, each with the value that is true of such
 # a document. "*" stands for every entry of a list or an object.
 _MISSING_FROM_FORMAT_1: dict[str, Json] = {
-    "": {"untreated": None},
+    "": {
+        "untreated": None,
+        "structure": {"elements": [], "functions": [], "modes": [], "effects": [], "causes": []},
+        "effect_ratings": {},
+        "effect_agreed": [],
+    },
+    "project": {"kind": "classic", "header": {}},
+    "links.*.source": {"id": 0},
+    "links.*.target": {"id": 0},
     "agreed.*": {"challenged": False},
     "actions.reasons.*": {"lapsed": False},
-    "results": {"rounded": None},
+    "results": {"rounded": None, "effect_severities": {}},
     "results.pooled": {"highest_severity": None},
     "results.firmness": {"obstacle": "", "caution": "", "one_rater": None, "decisive_known": True},
     "results.firmness.across_alpha.low": {"tying": []},
@@ -48,10 +58,16 @@ def _verbatim(text: str) -> Json | None:
 
 def _format_1_to_2(content: Json) -> None:
     _add_missing(content, _MISSING_FROM_FORMAT_1)
+    lines = content["lines"]
+    no_ids = np.zeros_like(lines["ids"])
+    lines.update(mode_ids=no_ids, cause_ids=no_ids, effect_ids=no_ids)
+    headings = dict.fromkeys(heading for _, cells in lines["extra"] for heading, _ in cells)
+    content["own_columns"] = [{"id": 0, "name": heading, "shown_blind": False} for heading in headings]
     for path, names in (("results.methods.*", ("title", "explanation")), ("results.firmness", ("obstacle", "caution"))):
         for found in _objects_at(content, path):
             found.update({f"{name}_sentence": _verbatim(found[name]) for name in names})
     for results in _objects_at(content, "results"):
+        results["worst_effects"] = no_ids
         results["obstacle_sentences"] = {method: _verbatim(text) for method, text in results["obstacles"].items()}
 
 
