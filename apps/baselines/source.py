@@ -53,7 +53,7 @@ class Frozen:
         return self.snapshot.results.ranking(method, alpha, operator)
 
     def texts(self, lines: Sequence[int] | Ints) -> list[dict[str, Any]]:
-        return [self.snapshot.lines.texts(line) for line in lines]
+        return [self.snapshot.ranked_texts(line) for line in lines]
 
     def of_item(self, path: str) -> Bools:
         below = path + SEPARATOR

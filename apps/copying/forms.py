@@ -2,6 +2,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from django import forms
+from django.utils.translation import gettext_lazy as _
 
 from apps.core import limits
 from apps.projects.models import Member
@@ -9,7 +10,12 @@ from apps.projects.models import Member
 
 class CopyForm(forms.Form):
     source = forms.TypedChoiceField(
-        coerce=int, label="Earlier project", help_text="Its worksheet, links, scales and ranking settings are copied."
+        coerce=int,
+        label="Earlier project",
+        help_text=_(
+            "Its kind, worksheet, links, scales and ranking settings are copied. "
+            "So is its header, except the ID number, the dates and the team."
+        ),
     )
     name = forms.CharField(max_length=limits.NAME_CHARACTERS, label="Name of the new project")
     ratings = forms.BooleanField(

@@ -1,6 +1,7 @@
 """Computes a snapshot's results by running the engines on the project's ratings."""
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from apps.computation.analysis.job import CONTENDING, FIRM
 from apps.computation.analysis.panel import panel_findings
 from apps.computation.engines import action_priority, crossovers
 from apps.computation.engines.agreement import ordinal_alpha
-from apps.computation.engines.arrays import TIE
+from apps.computation.engines.arrays import TIE, round_half_up
 from apps.computation.engines.confidence import DRAWS
 from apps.computation.engines.draws import narrowness
 from apps.computation.engines.ranking import Ranking, rank_lines
@@ -84,9 +85,12 @@ def revised_figures(inputs: Inputs, revised: dict[str, float | None]) -> dict[st
 
 
 def compute(
-    inputs: Inputs, seat_ids: Sequence[int], effect_severities: dict[int, float], *, analyses: bool
+    inputs: Inputs, seat_ids: Sequence[int], severities: dict[int, tuple[float, float]], *, analyses: bool
 ) -> results.Results:
-    """Ranks by the project's method and by RPN. `analyses` adds every other method, and the confidence figures."""
+    """Ranks by the project's method and by RPN. `analyses` adds every other method, and the confidence figures.
+
+    `severities` are the effects', as `panel.Said` has them.
+    """
     settings, pooled = inputs.settings, inputs.pooled
     rankings, obstacles = {}, {}
     for name in METHODS if analyses else dict.fromkeys([settings.method, "rpn"]):
@@ -96,6 +100,7 @@ def compute(
             obstacles[name] = sentence_for(str(obstacle))
     own, plain = rankings.get(settings.method), rankings["rpn"]
     letters = np.array([*map(results.PRIORITIES.index, action_priority.CLASSES), -1])
+    severe = round_half_up(np.fmax.reduce(np.reshape([*severities.values()], (-1, 2)), axis=1)) >= plain.severe_from
     return results.Results(
         method=settings.method,
         alpha=settings.alpha,
@@ -106,7 +111,8 @@ def compute(
         severe=plain.severe,
         severe_from=plain.severe_from,
         rounded=plain.rounded,
-        effect_severities=effect_severities,
+        effect_severities={pk: value for pk, (value, _) in severities.items()},
+        severe_effects=frozenset(compress(severities, severe)),
         worst_effects=inputs.worst_effects,
         methods={
             name: results.MethodResult(

@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NoReturn
 
-from apps.computation.engines.arrays import Bools, Floats, Ints, Ranks
+import numpy as np
+
+from apps.computation.engines.arrays import Bools, Floats, Ints, Ranks, round_half_up
 from apps.computation.engines.method import Method, Pooled
 from apps.computation.engines.ranking import Ranking
 from apps.core.errors import invalid
@@ -151,10 +153,16 @@ class Results:
     obstacles: dict[str, Sentence]  # by method, why it could not rank these lines
     confidence: Confidence | None  # None unless captured with analyses and some line is ranked
     rounded: Floats | None  # `Ranking.rounded`, or None where that was not recorded
-    # Where severity is rated on the effect: that of each rated effect by id, and the id of the effect that gives each
-    # line its severity, or 0.
-    effect_severities: dict[int, float]
-    worst_effects: Ints
+    # The next three are for severity that is rated on the effect. They name effects by id.
+    effect_severities: dict[int, float]  # an unrated effect has no entry
+    severe_effects: frozenset[int]  # by the rule for lines, so one rating is enough until the team agrees a value
+    worst_effects: Ints  # the one that gives each line its severity, or 0
+
+    @property
+    def disputed_effects(self) -> set[int]:
+        """The effects that are flagged as severe for one rating, although their pooled severity is lower."""
+        severities = self.effect_severities
+        return {pk for pk in self.severe_effects if round_half_up(np.array(severities[pk])) < self.severe_from}
 
     def ranking(
         self, method: str | None = None, alpha: float | None = None, operator: str | None = None

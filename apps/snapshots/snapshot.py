@@ -204,6 +204,16 @@ class Snapshot:
         """The effect that gives the line its severity. None if the line has no S, or has its own, or S is hidden."""
         return self.structure.effects.get(int(self.results.worst_effects[line])) if self.results else None
 
+    def ranked_texts(self, line: int) -> dict[str, Any]:
+        """`Lines.texts` as a ranking shows them: the `effect` is the worst one, where that is known."""
+        worst = self.worst_effect(line)
+        return self.lines.texts(line) | ({"effect": worst.name} if worst else {})
+
+    def unrated_effects(self, line: int) -> list[Effect]:
+        """The effects that must be rated before the line has a severity."""
+        effects = self.effects_of(line) if self.project.kind.severity_on_effect else []
+        return [effect for effect in effects if self.severity_of(effect) is None]
+
     def severity_of(self, effect: Effect) -> float | None:
         """Its pooled or agreed severity. None if it has none, or that is hidden."""
         return self.results.effect_severities.get(effect.id) if self.results else None

@@ -1,1 +1,1 @@
-from tests.baselines.conftest import lines, only_the_ranking_job  # noqa: F401
+from tests.baselines.conftest import bottling, lines, only_the_ranking_job  # noqa: F401

@@ -176,6 +176,7 @@ RESULTS = record(
     firmness=optional(CONFIDENCE).of("confidence"),
     rounded=optional(ARRAY),
     effect_severities=pairs(PLAIN, PLAIN),
+    severe_effects=set_of(PLAIN),
     worst_effects=ARRAY,
 )
 

@@ -25,7 +25,7 @@ _MISSING_FROM_FORMAT_1: dict[str, Json] = {
     "links.*.target": {"id": 0},
     "agreed.*": {"challenged": False},
     "actions.reasons.*": {"lapsed": False},
-    "results": {"rounded": None, "effect_severities": {}},
+    "results": {"rounded": None, "effect_severities": {}, "severe_effects": []},
     "results.pooled": {"highest_severity": None},
     "results.firmness": {"obstacle": "", "caution": "", "one_rater": None, "decisive_known": True},
     "results.firmness.across_alpha.low": {"tying": []},
