@@ -2,8 +2,9 @@ from django.urls import path
 
 from apps.actions.api import actions as actions_api
 from apps.actions.api import attention as attention_api
+from apps.actions.api import checks as checks_api
 from apps.actions.api import risk as risk_api
-from apps.actions.views import actions, attention, risk
+from apps.actions.views import actions, attention, checks, risk
 
 IN = "projects/<int:project_id>/"
 
@@ -18,6 +19,7 @@ urlpatterns = [
     path(IN + "actions/risk/", risk.before_and_after, name="action-risk"),
     path(IN + "actions/summary/", risk.summary, name="action-summary"),
     path(IN + "attention/", attention.attention_list, name="attention"),
+    path(IN + "attention/checks/", checks.check_list, name="checks"),
     path(IN + "attention/reasons/", attention.reason_list, name="no-action-reasons"),
     path(IN + "attention/reasons/new/", attention.give_reason, name="no-action-new"),
     path(IN + "attention/reasons/<int:line_id>/withdraw/", attention.withdraw, name="no-action-withdraw"),
@@ -39,4 +41,5 @@ api_urlpatterns = [
     path(IN + "attention/rule/", attention_api.Rule.as_view(), name="attention-rule"),
     path(IN + "attention/reasons/", attention_api.Reasons.as_view(), name="no-action-reasons"),
     path(IN + "attention/reasons/<int:line_id>/", attention_api.ReasonDetail.as_view(), name="no-action-reason"),
+    path(IN + "checks/", checks_api.Checks.as_view(), name="checks"),
 ]

@@ -59,6 +59,23 @@ WORDING = {
     "lines.many": _("lines %(names)s and %(count)s more"),
     "lines.one": _("line %(names)s"),
     "lines.several": _("lines %(names)s"),
+    # What a check says about a finding.
+    "check.agree_on_effect": _("The severity to agree is that of the effect “%(name)s”."),
+    "check.challenged": _("Later ratings contradict the agreed %(factors)s."),
+    "check.no_severity": _("It has no severity until it has an effect."),
+    "check.over_rule": _("%(conditions)s."),
+    "check.repeats": _("Line %(name)s has the same failure mode, effect and cause."),
+    "check.risen": _("Rated higher since it was settled."),
+    "check.same_effect": _("Line %(name)s has the same effect, with a severity of %(severity)s, not %(own)s."),
+    "check.same_failure": _(
+        "Line %(name)s has the same failure mode and effect, with a severity of %(severity)s, not %(own)s."
+    ),
+    "check.same_mode": _("Line %(name)s has the same failure mode, with a severity of %(severity)s, not %(own)s."),
+    "check.set_aside": _("A fresh rating has set their earlier ones aside."),
+    "check.severe_rating": _("An expert rates it as severe, and the panel's S does not show that."),
+    "check.unconfirmed": _("Not rated since its action was finished."),
+    "check.unrated": _("It has no value for %(factors)s."),
+    "check.unrated_effect": _("No failure mode with this effect has a severity until it is rated."),
     # The blocks and units of a reliability diagram.
     "block.k_of_n": _("%(k)s of %(n)s (%(parts)s)"),
     "block.named": _("%(name)s · %(block)s"),

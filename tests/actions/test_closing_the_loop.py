@@ -15,7 +15,7 @@ def test_from_a_high_risk_to_an_approved_baseline(browse, team, lines):
     expect(facilitator.locator("tr[data-ref]").first).to_contain_text("High")
 
     facilitator.get_by_role("link", name="Lines need attention").click()
-    facilitator.get_by_role("link", name="Add an action to line 1").click()
+    facilitator.get_by_role("link", name="Add an action: Line 1").click()
     facilitator.get_by_label("What is to be done").fill("Fit a cartridge seal")
     facilitator.get_by_label("Owner", exact=True).select_option("expert")
     expect(facilitator.locator("#preview")).to_contain_text("Choose a target")

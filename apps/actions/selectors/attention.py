@@ -1,4 +1,4 @@
-"""What still needs attention, and so whether the analysis is complete.
+"""The attention list: the lines on which a check with a need has a finding. The analysis is complete without any.
 
 This reveals results, so callers must refuse experts in a blind round.
 """
@@ -8,29 +8,29 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from django.db.models import Case, Q, QuerySet, When
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
 
-from apps.actions.models import AttentionRule, NoActionReason
-from apps.actions.selectors.doubts import Doubts, awaiting_experts
-from apps.actions.selectors.rule import conditions, over_rule, over_rule_at_severity_of, rule_of
-from apps.actions.selectors.treatment import Treatment, treatment
-from apps.computation.engines.arrays import Bools, Ints
+from apps.actions.checks.facts import Facts
+from apps.actions.checks.findings import Findings, run_checks
+from apps.actions.checks.registry import CHECKS
+from apps.actions.models import NoActionReason
+from apps.actions.selectors.rule import conditions
+from apps.computation.engines.arrays import Bools
 from apps.computation.engines.ranking import Ranking
-from apps.computation.results import Result, stored_result
+from apps.computation.results import Result
 from apps.computation.selectors import Freshness, freshness
-from apps.core.database import consistent_read
 from apps.projects.models import Project
-from apps.ratings.arrays import fetch_numbers, positions
-from apps.worksheets.selectors import GAPS, line_texts, lines_of
+from apps.worksheets.selectors import line_texts
 
 NEEDS = {
-    "action": "No action or reason",
-    "agreement": "A value to agree",
-    "severity": "Two severities",
-    "panel": "Experts to answer",
-    "rating": "Not fully rated",
-    "effect": "No effect",
-    "control": "No control",
+    "action": _("No action or reason"),
+    "agreement": _("A value to agree"),
+    "severity": _("Two severities"),
+    "panel": _("Experts to answer"),
+    "rating": _("Not fully rated"),
+    "effect": _("No effect"),
+    "control": _("No control"),
 }
 # Most projects never have these, so they are counted only where some line does.
 DOUBTS = ("agreement", "severity", "panel")
@@ -40,33 +40,35 @@ DOUBTS = ("agreement", "severity", "panel")
 class Attention:
     """Each array has an entry per line, in worksheet order."""
 
-    project: Project
-    rule: AttentionRule
-    result: Result
-    ranking: Ranking
-    line_ids: Ints
-    # Where each line is in the result's arrays, or -1 if it is newer than the result.
-    indices: Ints
-    # By condition of the rule, and by key of `NEEDS`.
-    over: dict[str, Bools]
-    needs: dict[str, Bools]
-    # These two are by the result's lines.
-    treatment: Treatment
-    doubts: Doubts
-    # Why some condition of the rule cannot be applied.
-    obstacles: list[str]
+    findings: Findings
+
+    @property
+    def facts(self) -> Facts:
+        return self.findings.facts
+
+    @cached_property
+    def needs(self) -> dict[str, Bools]:
+        return {need: self.findings.lines_by_need(need) for need in NEEDS}
+
+    @cached_property
+    def ranking(self) -> Ranking:
+        return own_ranking(self.facts.result)
 
     @property
     def freshness(self) -> Freshness:
-        return freshness(self.project, self.result.job)
+        return freshness(self.facts.project, self.facts.result.job)
+
+    @property
+    def obstacles(self) -> list[str]:
+        return self.facts.obstacles
 
     @property
     def conditions(self) -> dict[str, str]:
-        return conditions(self.rule)
+        return conditions(self.facts.rule)
 
     @property
     def line_count(self) -> int:
-        return len(self.line_ids)
+        return len(self.facts.lines.ids)
 
     @cached_property
     def _listed(self) -> Bools:
@@ -90,32 +92,43 @@ class Attention:
         each part the riskiest come first.
         """
         places = np.flatnonzero(self.needs[need] if need else self._listed)
-        ranks = np.append(self.ranking.ranks, 0)[self.indices[places]]
+        ranks = np.append(self.ranking.ranks, 0)[self.facts.indices[places]]
         in_doubt = np.any([self.needs[name][places] for name in DOUBTS], axis=0)
         part = np.select([self.needs["action"][places], in_doubt], [0, 1], 2)
         return list(places[np.lexsort((ranks, ranks == 0, part))].tolist())
 
     def rows(self, places: list[int]) -> list[dict[str, Any]]:
-        texts = line_texts(self.project, self.line_ids[places].tolist())
-        keys, untreated, unconfirmed = self.ranking.pooled.factors, self.needs["action"], self.treatment.unconfirmed
+        facts, keys = self.facts, self.ranking.pooled.factors
+        result, higher_severity = facts.result, np.append(facts.doubts.higher_severity, -1)
+        ids, indices = facts.lines.ids[places].tolist(), facts.indices[places].tolist()
+        others = [int(result.line_ids[other]) for other in higher_severity[indices] if other >= 0]
+        texts = line_texts(facts.project, {*ids, *others})
         unknown = dict.fromkeys(("score", "rank", "rpn", "action_priority")) | {
             "severe": False,
             "severity_disputed": False,
             "pooled": dict.fromkeys(keys),
             "missing": list(keys),
         }
-        return [
-            {
-                **texts[int(self.line_ids[place])],
-                **(self.ranking.figures(self.indices[place]) if self.indices[place] >= 0 else unknown),
+
+        def higher(other: int) -> dict[str, Any]:
+            pk = int(result.line_ids[other])
+            return {"line": pk, "ref": texts[pk]["ref"], "severity": float(result.pooled.values[other, 0])}
+
+        def row(place: int, line: int, index: int) -> dict[str, Any]:
+            untreated, (to_agree, challenged) = self.needs["action"][place], facts.doubts.factors_to_agree(index)
+            return {
+                **texts[line],
+                **(self.ranking.figures(index) if index >= 0 else unknown),
                 "needs": [need for need, lines in self.needs.items() if lines[place]],
-                "over": [name for name, lines in self.over.items() if lines[place]],
-                "risen": bool(untreated[place] and self.treatment.risen[self.indices[place]]),
-                "unconfirmed_action": unconfirmed.get(int(self.line_ids[place])) if untreated[place] else None,
-                **doubts,
+                "over": [name for name, lines in facts.over.items() if lines[place]],
+                "risen": bool(untreated and facts.treatment.risen[index]),
+                "unconfirmed_action": facts.treatment.unconfirmed.get(line) if untreated else None,
+                "to_agree": to_agree,
+                "challenged": challenged,
+                "higher_severity": higher(higher_severity[index]) if higher_severity[index] >= 0 else None,
             }
-            for place, doubts in zip(places, self.doubts.describe(self.indices[places].tolist()), strict=True)
-        ]
+
+        return list(map(row, places, ids, indices))
 
 
 def own_ranking(result: Result) -> Ranking:
@@ -123,40 +136,8 @@ def own_ranking(result: Result) -> Ranking:
     return result.ranking("rpn" if "obstacle" in result.job.summary else None)
 
 
-def _flag(condition: Q) -> Case:
-    return Case(When(condition, then=1), default=0)
-
-
 def attention(project: Project) -> Attention:
-    with consistent_read():
-        project = Project.objects.get(pk=project.pk)
-        rule, result = rule_of(project), stored_result(project.pk)
-        lines = fetch_numbers(lines_of(project), "id", _flag(GAPS["effect"][1]), _flag(GAPS["control"][1]))
-        line_ids, no_effect, no_control = lines.T.astype(np.int64)
-        awaited = awaiting_experts(project, line_ids)
-        treated = treatment(project, result.line_ids, result.pooled)
-    indices, doubts = positions(result.line_ids, line_ids), Doubts(project, result)
-
-    def of_worksheet(flags: Bools) -> Bools:
-        """From the result's lines to today's. A line that is newer than the result gets False."""
-        return np.append(flags, False)[indices]
-
-    in_result, obstacles = over_rule(rule, result)
-    over = {name: of_worksheet(flags) for name, flags in in_result.items()}
-    is_over = np.any([np.zeros(len(line_ids), dtype=bool), *over.values()], axis=0)
-    would_be_over = of_worksheet(over_rule_at_severity_of(rule, result, doubts.higher_severity))
-    untreated = of_worksheet(~treated.treated)
-    needs = {
-        "action": is_over & untreated,
-        "agreement": of_worksheet(np.asarray(doubts.to_agree.any(axis=1))),
-        "severity": would_be_over & ~is_over & untreated,
-        "panel": np.isin(line_ids, awaited),
-        "rating": ~of_worksheet(result.pooled.rated),
-        "effect": no_effect > 0,
-        "control": no_control > 0,
-    }
-    ranking = own_ranking(result)
-    return Attention(project, rule, result, ranking, line_ids, indices, over, needs, treated, doubts, obstacles)
+    return Attention(run_checks(project, (check for check in CHECKS.values() if check.need)))
 
 
 def reasons_of(project: Project) -> QuerySet[NoActionReason]:

@@ -5,19 +5,20 @@ They reveal results, so callers must refuse experts in a blind round.
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from django.db.models import Exists, OuterRef
 
-from apps.computation.engines.arrays import Bools, Ints, round_half_up
+from apps.computation.engines.arrays import Bools, Floats, Ints, round_half_up
 from apps.computation.results import Result
 from apps.core.database import in_batches
 from apps.projects.models import Project
+from apps.projects.selectors import factors_of
+from apps.ratings.challenges import rated_since_agreed
 from apps.ratings.models import Rating
 from apps.ratings.selectors import RoundMap, ratings_of
-from apps.ratings.subjects import effects_of_lines
-from apps.worksheets.selectors import line_texts
+from apps.ratings.services.severity import severities
+from apps.ratings.subjects import EFFECT, effects_of_lines
 
 
 def awaiting_experts(project: Project, line_ids: Ints) -> list[int]:
@@ -41,6 +42,14 @@ def awaiting_experts(project: Project, line_ids: Ints) -> list[int]:
     return [line for line in lines if not awaited.isdisjoint([line, *effects.get(line, ())])]
 
 
+def more_severe(severity: Floats, groups: Ints) -> Ints:
+    """For each line, the index of the line of its group with the highest rounded S, if that is above its own; or -1."""
+    severity = round_half_up(severity)
+    order = np.lexsort((-np.nan_to_num(severity), groups))
+    highest = order[np.searchsorted(groups[order], groups)]
+    return np.where(severity[highest] > severity, highest, -1)
+
+
 @dataclass(frozen=True)
 class Doubts:
     project: Project
@@ -56,29 +65,27 @@ class Doubts:
     @cached_property
     def higher_severity(self) -> Ints:
         """The index of the line that gives the same failure mode and effect its highest S, if that is higher; or -1."""
-        severity, groups = round_half_up(self.result.pooled.values[:, 0]), self.result.same_effect
-        order = np.lexsort((-np.nan_to_num(severity), groups))
-        highest = order[np.searchsorted(groups[order], groups)]
-        return np.where(severity[highest] > severity, highest, -1)
+        return more_severe(self.result.pooled.values[:, 0], self.result.same_effect)
 
-    def describe(self, lines: list[int]) -> list[dict[str, Any]]:
-        """For each of those indices, `to_agree` as factors' keys and `higher_severity` as a line. -1 has neither."""
-        result, keys = self.result, self.result.pooled.factors
-        others = [int(self.higher_severity[line]) if line >= 0 else -1 for line in lines]
-        texts = line_texts(self.project, {int(result.line_ids[other]) for other in others if other >= 0})
+    def factors_to_agree(self, index: int) -> tuple[list[str], list[str]]:
+        """Their keys, and the keys of those among them whose agreed value is challenged. The index -1 has none."""
 
-        def higher(other: int) -> dict[str, Any]:
-            pk = int(result.line_ids[other])
-            return {"line": pk, "ref": texts[pk]["ref"], "severity": float(result.pooled.values[other, 0])}
+        def flagged(cells: Bools) -> list[str]:
+            return [self.result.pooled.factors[at] for at in np.flatnonzero(cells[index])] if index >= 0 else []
 
-        def flagged(cells: Bools, line: int) -> list[str]:
-            return [keys[factor] for factor in np.flatnonzero(cells[line])] if line >= 0 else []
+        return flagged(self.to_agree), flagged(self.result.challenged)
 
-        return [
-            {
-                "to_agree": flagged(self.to_agree, line),
-                "challenged": flagged(result.challenged, line),
-                "higher_severity": higher(other) if other >= 0 else None,
-            }
-            for line, other in zip(lines, others, strict=True)
-        ]
+    def effects_to_agree(self, indices: list[int]) -> dict[int, str]:
+        """By index, the name of the effect that puts the line's severity in doubt. It need not be its worst effect."""
+        lines = {int(self.result.line_ids[index]): index for index in indices if self.to_agree[index, 0]}
+        if not (effects := effects_of_lines(self.project, lines)):
+            return {}
+        subjects, factor = {one for some in effects.values() for one in some}, factors_of(self.project)[0]
+        rated, later = severities(factor, subjects), rated_since_agreed(self.project)
+        names = EFFECT.names(self.project, map(abs, subjects))
+
+        def doubt(subject: int) -> tuple[bool, float]:
+            since, (_pooled, highest) = later.get((subject, factor.pk)), rated.get(subject, (0, 0))
+            return bool(since and since.contradicts), max(highest, since.highest if since else 0)
+
+        return {lines[line]: names.get(abs(max(some, key=doubt)), "") for line, some in effects.items()}

@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
 
 from apps.actions.models import AttentionRule, PriorityRule
 from apps.computation.engines.action_priority import CLASSES
@@ -43,11 +44,14 @@ def conditions(rule: AttentionRule) -> dict[str, str]:
     """Those that are set, in words, by field."""
     words = {}
     if rule.priority:
-        words["priority"] = f"Action Priority {PriorityRule(rule.priority).label.lower()}"
+        words["priority"] = (
+            _("Action Priority high") if rule.priority == PriorityRule.HIGH else _("Action Priority high or medium")
+        )
     if rule.severity is not None:
-        words["severity"] = f"Severity {exact(rule.severity)} or more"
+        words["severity"] = _("Severity %(value)s or more") % {"value": exact(rule.severity)}
     if rule.score is not None:
-        words["score"] = f"{METHODS[rule.score_method].title} {exact(rule.score)} or more"
+        score = {"method": METHODS[rule.score_method].title, "value": exact(rule.score)}
+        words["score"] = _("%(method)s %(value)s or more") % score
     return words
 
 

@@ -1,16 +1,19 @@
-"""Lets the home page and a line's page show actions."""
+"""Lets the home page and a line's page show actions and findings."""
 
 from typing import Any
 
 from django import template
 
+from apps.actions.checks.check import Link
+from apps.actions.checks.facts import Facts
+from apps.actions.checks.findings import Finding, describe
+from apps.actions.checks.ratings import TO_AGREE
+from apps.actions.checks.severities import HIDDEN_RISK
 from apps.actions.models import NoActionReason
 from apps.actions.selectors import actions as selectors
 from apps.actions.selectors.comparisons import comparison_keys, comparisons
-from apps.actions.selectors.doubts import Doubts
 from apps.actions.selectors.rises import mark_lapsed
-from apps.computation.selectors import present
-from apps.projects.models import Member, Role
+from apps.projects.models import Member, Project, Role
 from apps.projects.selectors import memberships_of
 from apps.worksheets.models import Line
 
@@ -47,8 +50,16 @@ def line_actions(member: Member, line: Line) -> dict[str, Any]:
 
 
 @register.simple_tag
-def line_doubts(member: Member, line: Line) -> dict[str, Any]:
-    if member.blind:
-        return {}
-    source = present(member)
-    return Doubts(member.project, source.result).describe([source.indices_of([line.pk]).get(line.pk, -1)])[0]
+def line_doubts(member: Member, line: Line) -> list[Finding]:
+    """Reads the stored result and not the worksheet, so that a line's page stays quick."""
+    facts = Facts(member.project)
+    if member.blind or (index := facts.indices_of([line.pk])[0]) < 0:
+        return []
+    failed = [TO_AGREE] if facts.doubts.to_agree[index].any() else []
+    failed += [HIDDEN_RISK] if facts.doubts.higher_severity[index] >= 0 else []
+    return [finding for check in failed for finding in describe(facts, check, [line.pk])]
+
+
+@register.simple_tag
+def remedy_url(link: Link, project: Project, origin: str) -> str:
+    return link.url(project.pk, origin)

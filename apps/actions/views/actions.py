@@ -73,7 +73,7 @@ def new_action(request: HttpRequest, member: Member, line_id: int) -> HttpRespon
     form = ActionForm(posted(request), project=member.project, line=line)
     origin = request.GET.get("from")
     back = reverse("line", args=[member.project_id, line_id])
-    if origin in ("attention", "actions"):
+    if origin in ("attention", "actions", "checks"):
         back = reverse(origin, args=[member.project_id])
     if form.is_valid():
         with errors_into(form):

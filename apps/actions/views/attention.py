@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
@@ -7,7 +9,7 @@ from django.urls import reverse
 
 from apps.actions.forms import ReasonForm, RuleForm
 from apps.actions.selectors.actions import actions_of, count_actions
-from apps.actions.selectors.attention import NEEDS, attention, reasons_of
+from apps.actions.selectors.attention import NEEDS, Attention, attention, reasons_of
 from apps.actions.selectors.rises import mark_lapsed
 from apps.actions.selectors.rule import rule_of
 from apps.actions.services.reasons import record_reason, state_of_lines, withdraw_reason
@@ -15,18 +17,30 @@ from apps.actions.services.rule import update_rule
 from apps.core import limits
 from apps.core.errors import Conflict
 from apps.core.forms import errors_as_messages, errors_into, posted, posted_version
+from apps.history.phrases import phrase
 from apps.projects.access import project_page, render_page, require_facilitator, require_sight
 from apps.projects.models import Member
 from apps.worksheets.selectors import lines_of
 
 PAGE_SIZE = 50
+_ORIGINS = {"reasons": "no-action-reasons", "checks": "checks"}
+_REMEDY_ORDER = ("agreement", "severity", "action", "effect", "control", "panel", "rating")
 
 
 def _back(request: HttpRequest, member: Member, line_id: int) -> str:
-    origin = request.GET.get("from")
+    origin = request.GET.get("from", "")
     if origin == "line":
         return reverse("line", args=[member.project_id, line_id])
-    return reverse("no-action-reasons" if origin == "reasons" else "attention", args=[member.project_id])
+    return reverse(_ORIGINS.get(origin, "attention"), args=[member.project_id])
+
+
+def _rows(found: Attention, places: list[int]) -> list[dict[str, Any]]:
+    """Each with its findings, and the remedies of the first. A doubt comes before the action that it may decide."""
+    rows = found.rows(places)
+    for row, findings in zip(rows, found.findings.on_lines(places), strict=True):
+        first = min(findings, key=lambda finding: _REMEDY_ORDER.index(finding.check.need))
+        row |= {"findings": findings, "links": first.details.links, "label": phrase("line", name=row["ref"])}
+    return rows
 
 
 @project_page(check=require_sight)
@@ -34,12 +48,14 @@ def attention_list(request: HttpRequest, member: Member) -> HttpResponse:
     found, need = attention(member.project), request.GET.get("need", "")
     need = need if need in NEEDS else ""
     page = Paginator(found.listed(need), PAGE_SIZE).get_page(request.GET.get("page"))
+    rows = _rows(found, list(page))
     context = {
         "attention": found,
         "need": need,
         "needs": [(name, NEEDS[name], count) for name, count in found.counts.items()],
         "page": page,
-        "rows": found.rows(list(page)),
+        "rows": rows,
+        "has_ticks": member.can_edit and any("action" in row["needs"] for row in rows),
         "counts": count_actions(actions_of(member.project)),
     }
     return render_page(request, member, "actions/attention.html", context)
