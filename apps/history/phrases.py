@@ -63,7 +63,7 @@ WORDING = {
     "check.agree_on_effect": _("The severity to agree is that of the effect “%(name)s”."),
     "check.challenged": _("Later ratings contradict the agreed %(factors)s."),
     "check.no_severity": _("It has no severity until it has an effect."),
-    "check.over_rule": _("%(conditions)s."),
+    "check.over_rule": _("Over the rule: %(conditions)s."),
     "check.repeats": _("Line %(name)s has the same failure mode, effect and cause."),
     "check.risen": _("Rated higher since it was settled."),
     "check.same_effect": _("Line %(name)s has the same effect, with a severity of %(severity)s, not %(own)s."),

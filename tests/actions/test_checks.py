@@ -44,7 +44,12 @@ def test_a_sound_fmea_and_an_empty_one_have_no_findings(team):
 @pytest.mark.parametrize(
     ("row", "code", "message", "blocking"),
     [
-        ("3,Pump,Bursts,Fire,Age,None,9,1,1", "action", "Line 3: No action or reason. Severity 9 or more.", True),
+        (
+            "3,Pump,Bursts,Fire,Age,None,9,1,1",
+            "action",
+            "Line 3: No action or reason. Over the rule: Severity 9 or more.",
+            True,
+        ),
         ("3,Pump,Bursts,Fire,Age,None,4,,", "rating", "Line 3: Not fully rated. It has no value for O, D.", True),
         ("3,Pump,Bursts,,Age,None,4,1,1", "effect", "Line 3: No effect.", True),
         ("3,Pump,Bursts,Fire,Age,,4,1,1", "control", "Line 3: No control.", True),
