@@ -6,11 +6,12 @@ import os
 import sys
 from importlib import import_module
 
+from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured, ValidationError
 
 from config import __version__
 
-# These run without Django's settings, so they open no database and write no file.
+# These run without the site's settings, so they open no database and write no file.
 # Each module has `add_arguments(parser)` and `run(arguments)`, and its docstring is its help.
 STANDALONE = {
     "rank": "apps.imports.commands.rank",
@@ -39,6 +40,9 @@ Running a site:
 
 
 def run_standalone(name: str, arguments: list[str]) -> None:
+    if not settings.configured:
+        # Labels go through gettext, which needs some settings. These commands print English.
+        settings.configure(USE_I18N=False)
     command = import_module(STANDALONE[name])
     parser = argparse.ArgumentParser(prog=f"riskpanel {name}", description=command.__doc__)
     command.add_arguments(parser)
@@ -55,7 +59,6 @@ def run_standalone(name: str, arguments: list[str]) -> None:
 
 
 def run_on_site(arguments: list[str]) -> None:
-    from django.conf import settings
     from django.core.management import execute_from_command_line
     from django.db import DatabaseError
 

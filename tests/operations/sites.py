@@ -53,6 +53,8 @@ def fill_empty_tables():
 
     def row_of(model):
         fields = [field for field in model._meta.concrete_fields if field is not model._meta.auto_field]
+        # A link starts at a cause or at a mode, never at both, and likewise ends.
+        fields = [field for field in fields if field.name not in ("source_mode", "target_cause")]
         rows = model._base_manager
         return rows.first() or rows.bulk_create([model(**{field.name: value(field) for field in fields})])[0]
 

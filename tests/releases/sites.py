@@ -2,9 +2,12 @@
 
 import sys
 from contextlib import contextmanager
+from unittest.mock import patch
 
+import pytest
 from django.core.management import call_command
 from django.db import connection, transaction
+from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 
 from apps.operations import migration_state, preparation
@@ -26,6 +29,17 @@ def restore(release):
     call_command("restore", release.folder / "backup.zip")
 
 
+def interrupted_after(name):
+    record = MigrationExecutor.record_migration
+
+    def record_or_stop(executor, migration):
+        if migration.name == name:
+            raise KeyboardInterrupt
+        record(executor, migration)
+
+    return patch.object(MigrationExecutor, "record_migration", record_or_stop)
+
+
 def upgrade_in_place(release):
     """Builds the database as the release left it, commits it, and migrates it as `riskpanel serve` does."""
     with (release.folder / "backup.zip").open("rb") as file:
@@ -33,8 +47,11 @@ def upgrade_in_place(release):
         released = backup.manifest.migrations
         with connection.constraint_checks_disabled(), transaction.atomic():
             restoring._clear_unused_site(released)
-            restoring._migrate(released)
+            preparation.apply_migrations(released)
             restoring._load(backup, migration_state.models_at(MigrationLoader(None), released))
+    # The first try is interrupted once the lines' texts have been moved into parts and dropped.
+    with interrupted_after("0004_drop_the_texts"), pytest.raises(KeyboardInterrupt):
+        preparation.migrate()
     assert sorted(MigrationLoader(connection).applied_migrations) == released
     preparation.migrate()
 

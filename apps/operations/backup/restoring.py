@@ -2,20 +2,18 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import IO, Any
+from typing import IO
 
 from django.apps.registry import Apps
 from django.conf import settings
-from django.core.management.sql import emit_post_migrate_signal
-from django.db import DataError, IntegrityError, connection, transaction
-from django.db.migrations.executor import MigrationExecutor
+from django.db import DataError, IntegrityError, connection
 from django.db.migrations.loader import MigrationLoader
 
 from apps.operations import migration_state
 from apps.operations.backup import tables
 from apps.operations.backup.archive import BackupError, Manifest, Reader
 from apps.operations.migration_state import Key
-from apps.operations.preparation import schema_lock
+from apps.operations.preparation import apply_migrations, schema_lock, schema_transaction
 
 # A site that has only been started has rows too, but none of these.
 SIGNS_OF_USE = {settings.AUTH_USER_MODEL.lower(), "projects.project"}
@@ -30,16 +28,14 @@ def restore(file: IO[bytes]) -> Manifest:
     apps = migration_state.models_at(loader, manifest.migrations)
     _check_schema(manifest, apps)
     backup.verify()
-    # SQLite alters tables inside a transaction only if its foreign keys were switched off before it began.
-    with schema_lock(), connection.constraint_checks_disabled(), transaction.atomic():
+    with schema_lock(), schema_transaction():
         _clear_unused_site(manifest.migrations)
-        _migrate(manifest.migrations)
+        apply_migrations(manifest.migrations)
         try:
             _load(backup, apps)
         except (DataError, IntegrityError) as error:
             raise BackupError(f"The database refuses the backup's contents: {error}") from error
-        _migrate(list(loader.graph.nodes))
-        emit_post_migrate_signal(0, False, connection.alias)
+        apply_migrations(list(loader.graph.nodes))
     return manifest
 
 
@@ -67,20 +63,6 @@ def _clear_unused_site(wanted: list[Key]) -> None:
             cascade = " CASCADE" if connection.vendor == "postgresql" else ""
             cursor.execute(f"DROP TABLE {connection.ops.quote_name(model._meta.db_table)}{cascade}")
         cursor.execute("DELETE FROM django_migrations")
-
-
-def _migrate(keys: list[Key]) -> None:
-    def settle(event: str, *details: Any) -> None:
-        # PostgreSQL alters no table that has checks pending from an earlier migration.
-        if event == "apply_success" and connection.vendor == "postgresql":
-            connection.check_constraints()
-
-    executor = MigrationExecutor(connection, settle)
-    wanted = set(migration_state.nodes(executor.loader, keys))
-    remaining = executor.migration_plan(executor.loader.graph.leaf_nodes())
-    plan = [step for step in remaining if (step[0].app_label, step[0].name) in wanted]
-    if plan:
-        executor.migrate([], plan)
 
 
 def _load(backup: Reader, apps: Apps) -> None:

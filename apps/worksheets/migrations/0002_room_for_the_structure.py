@@ -1,7 +1,4 @@
-"""The first of three steps from lines of texts to a structure of parts: new tables and columns, still empty.
-
-Each step is one transaction, so an upgrade that is interrupted can be run again.
-"""
+"""The first of three steps from lines of texts to a structure of parts: new tables and columns, still empty."""
 
 from typing import Any
 
