@@ -41,7 +41,7 @@ def examples(ids):
         "PATCH ~/factors/{factor_id}/": {"name": "Harm", "levels": levels},
         "PUT ~/scale/": {"scale": "10"},
         "POST ~/lines/": {"failure_mode": "Leaks"},
-        "PATCH ~/lines/{line_id}/": {"effect": "Stops"},
+        "PATCH ~/lines/{line_id}/": {"effect": "Stalls"},
         "PUT ~/lines/bulk/": [{"ref": "1", "failure_mode": "Leaks"}, {"failure_mode": "Seizes"}],
         "PUT ~/ratings/": [{"line": line, "factor": "S", "value": 8}, {"line": line, "factor": "O", "value": 2}],
         "POST ~/rounds/": {"subjects": lines[4:6]},

@@ -158,6 +158,16 @@ def test_parts_move_to_another_parent_and_place(classic):
     assert [(mode["name"], mode["position"]) for mode in classic.all("modes")] == [("Seizes", 1), ("Leaks", 2)]
 
 
+def test_a_part_takes_a_siblings_place_although_a_removal_has_left_a_gap(team):
+    site = Structure(team)
+    first, *_ = [site.add("causes", name) for name in "ABCD"]
+    site.send("delete", f"structure/causes/{first['id']}/", 204)
+    site.change("causes", "C", position=2)
+    assert site.names("causes") == ["C", "B", "D"]
+    site.change("causes", "C", position=3)
+    assert site.names("causes") == ["B", "D", "C"]
+
+
 def test_a_cycle_a_foreign_id_and_a_stale_version_are_refused_and_nothing_is_saved(classic):
     other = classic.send("post", "/api/v1/projects/", 201, {"name": "Other"})["id"]
     foreign = {

@@ -129,9 +129,9 @@ def set_paths(element: Element) -> None:
 
 
 def _put_at(part: Any, position: int) -> None:
-    """Numbers the part and its siblings from 1 again."""
-    ordered = list(siblings_of(part).only("position"))
-    ordered.insert(max(position, 1) - 1, part)
+    """The part takes the place of the sibling with that position. All are then numbered from 1, closing any gaps."""
+    ordered, moves_down = list(siblings_of(part).only("position")), position > part.position
+    ordered.insert(sum(one.position < position + moves_down for one in ordered), part)
     moved = [(place, one) for place, one in enumerate(ordered, 1) if one.position != place]
     for place, one in moved:
         one.position = place
