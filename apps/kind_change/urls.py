@@ -1,5 +1,9 @@
 from django.urls import path
 
-from apps.kind_change import api
+from apps.kind_change import api, views
 
-api_urlpatterns = [path("projects/<int:project_id>/conversion/", api.Conversion.as_view(), name="conversion")]
+IN = "projects/<int:project_id>/"
+
+urlpatterns = [path(IN + "settings/general/kind/", views.conversion, name="conversion")]
+
+api_urlpatterns = [path(IN + "conversion/", api.Conversion.as_view(), name="conversion")]

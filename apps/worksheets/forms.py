@@ -33,6 +33,10 @@ class FilterForm(forms.Form):
         widget=forms.Select({"data-submit-on-change": True}),
     )
     line = forms.IntegerField(required=False, min_value=1, max_value=MAX_ID)
+    # The Structure pages link to the lines of one part.
+    mode = forms.IntegerField(required=False, min_value=1, max_value=MAX_ID)
+    effect = forms.IntegerField(required=False, min_value=1, max_value=MAX_ID)
+    cause = forms.IntegerField(required=False, min_value=1, max_value=MAX_ID)
 
     def __init__(self, *arguments: Any, items: list[str], **options: Any) -> None:
         super().__init__(*arguments, **options)

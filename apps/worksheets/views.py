@@ -13,7 +13,8 @@ from apps.projects.selectors import factors_of
 from apps.worksheets import selectors, services
 from apps.worksheets.columns import visible_columns
 from apps.worksheets.forms import FilterForm, LineForm, row_texts
-from apps.worksheets.models import Line
+from apps.worksheets.models import Cause, Effect, FailureMode, Line, Part
+from apps.worksheets.structure.selectors import lines_with
 
 PAGE_SIZE = 50
 
@@ -29,6 +30,13 @@ def _line(member: Member, line_id: int) -> Line:
     return get_object_or_404(selectors.whole_lines(member.project, archived=None), pk=line_id)
 
 
+def _part_asked_for(member: Member, filters: FilterForm) -> Part | None:
+    for model in (FailureMode, Effect, Cause):
+        if pk := filters.cleaned_data.get(model.key):
+            return get_object_or_404(model, project=member.project, pk=pk)
+    return None
+
+
 @project_page()
 def worksheet(request: HttpRequest, member: Member) -> HttpResponse:
     filters = FilterForm(request.GET, items=selectors.item_paths(member.project))
@@ -40,9 +48,11 @@ def worksheet(request: HttpRequest, member: Member) -> HttpResponse:
     lines = selectors.filter_lines(lines, search=search, item=item, lacks=lacks, blind=member.blind, columns=columns)
     if only := filters.cleaned_data.get("line"):
         lines = lines.filter(pk=only)
+    if part := _part_asked_for(member, filters):
+        lines = lines & lines_with(part)
     page = Paginator(lines, PAGE_SIZE).get_page(request.GET.get("page"))
-    filtered = search or item or show or only
-    return _render(request, member, "worksheet", filters=filters, filtered=filtered, page=page, lines=list(page))
+    context = {"filters": filters, "filtered": search or item or show or only or part, "part": part, "page": page}
+    return _render(request, member, "worksheet", lines=list(page), **context)
 
 
 @project_page()

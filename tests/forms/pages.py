@@ -71,6 +71,8 @@ class Form:
                 data[name] = [one["options"][-1 if name == "target" else -2]] if "required" in one else [""]
             elif accepted is not None or wanted:
                 data[name] = [TYPED if accepted is None else accepted]
+        if self.route == "part-split":
+            data["ids"] = [next(one["value"] for one in self.controls if one.get("name") == "ids")]
         if self.route == "import":
             data["file"] = SimpleUploadedFile("sheet.csv", SHEET)
         return data

@@ -30,7 +30,7 @@ NOT_WALKED = {
 UNGUARDED = {
     "adds something": "tokens people project-new project-copy-new members seat-new factors webhooks links round-open "
     "round-open-allocation disputes-round action-new diagrams subsystems baselines import action-rerate webhook-test "
-    "delivery-resend person-password-link",
+    "delivery-resend person-password-link part-new columns",
     "sets a state that its button names": "project-archive round-change person-deactivate line-restore",
     "removes something that is never edited": "token-revoke invitation-withdraw agreed-withdraw",
     "asks for the present password": "account_change_password account_reauthenticate",

@@ -57,6 +57,9 @@ seat-edit                       GET F POST F
 factors                         GET F POST F
 scale-builtin                   POST F
 factor-edit                     GET F POST F
+columns                         GET F POST F
+column-edit                     GET F POST F
+conversion                      GET F POST F
 ranking-settings                GET F POST F
 fuzzy-system                    GET FMEB POST F
 attention-rule                  GET F POST F
@@ -75,6 +78,13 @@ line-new                        GET F POST F
 line-edit                       GET F POST F
 line-archive                    POST F
 line-restore                    POST F
+structure                       GET FMEB
+structure-effects               GET FMEB
+structure-causes                GET FMEB
+part-new                        GET F POST F
+part-edit                       GET F POST F
+part-merge                      GET F POST F
+part-split                      GET F POST F
 links                           GET FMEB POST F
 link-ends                       GET F
 link-change                     POST F
@@ -306,7 +316,8 @@ class Route:
         return list(PATTERNS[self.name].pattern.converters)
 
     def path(self, ids):
-        known = _OTHER_ARGUMENTS | ids
+        # One set of pages serves every type of part. A failure mode has the most on them.
+        known = _OTHER_ARGUMENTS | {"part_type": "mode", "part_id": ids.get("mode_id")} | ids
         path = reverse(self.name, kwargs={name: known[name] for name in self.arguments})
         return path + _QUERIES.get(self.name, "").format(**ids)
 
@@ -320,7 +331,9 @@ _QUERIES = {
     "api:rating-cards": "?id={line_id}",
     "api:suggestions": "?field=cause&text=a",
     "baseline-compare": "?before={approved_baseline}",
+    "conversion": "?kind=design",
     "no-action-new": "?lines={line_id}",
+    "part-new": "?parent={function_id}",
 }
 
 PATTERNS = dict(declared())
