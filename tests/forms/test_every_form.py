@@ -121,7 +121,8 @@ def test_every_form_with_a_version_keeps_its_text_after_a_conflict_and_can_be_se
                 edits = "Send the form again" in untouched.text
                 assert edits != ("Look at it again" in untouched.text), form.route
                 assert (edits and TYPED not in untouched.text) or form.route == "diagram", form.route
-                again = next(one for one in forms_in(answer, form.page) if one.values().keys() == form.values().keys())
+                same_fields = (form.values().keys(), data.keys())  # They differ where `filled` ticks a box.
+                again = next(one for one in forms_in(answer, form.page) if one.values().keys() in same_fields)
                 assert {key: again.values()[key] for key in texts} == {key: [TYPED] for key in texts}, form.route
                 assert again.send(client, again.values()).status_code == 302, form.route
             walked.append(form.route)

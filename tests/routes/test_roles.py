@@ -69,6 +69,8 @@ def verdict(letter, route, method, response):
 @pytest.mark.parametrize("letter", "FMEBO*")
 def test_each_role_gets_what_the_table_says(team, ids, letter):
     set_blind(team, letter == "B")
+    # Or a blind expert would rightly be told that there is no such column.
+    team.project.columns.update(shown_blind=True)
     callers, wrong = clients(team, letter), []
     for route in ROUTES:
         for method, who in route.allowed.items():

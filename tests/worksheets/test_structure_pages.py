@@ -51,7 +51,7 @@ def named(model, name):
 
 
 def test_a_process_is_built_from_its_three_levels_down_to_a_line(team, pages):
-    assert "Process item &gt; Process step &gt; Work element" in pages.get("structure/").text
+    assert "Process item → Process step → Work element" in pages.get("structure/").text
     item = pages.add(Element, "Pump line")
     step = pages.add(Element, "Press the seal", item)
     press = pages.add(Element, "Press", step, work_type="machine")
