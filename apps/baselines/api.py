@@ -8,13 +8,15 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.baselines import selectors, services
-from apps.baselines.comparison import CHANGES, PRESENT, comparison_for
+from apps.baselines.comparison import CHANGES, MOST_DETAILS, PRESENT, comparison_for
+from apps.baselines.details import TYPES
 from apps.baselines.models import Baseline, Status
 from apps.baselines.views import document_response
 from apps.core import limits
 from apps.core.api import PageQuery, Pagination, expected_version, validated, versioned
 from apps.core.schema import IF_MATCH
 from apps.projects.api.base import ProjectView
+from apps.projects.kinds.columns import COLUMNS
 from apps.projects.models import Role
 
 
@@ -61,6 +63,8 @@ class BaselineSerializer(serializers.Serializer[Baseline]):
     note = serializers.CharField(max_length=limits.FIELD_CHARACTERS, required=False, allow_blank=True)
     status = serializers.ChoiceField(Status.values, read_only=True)
     revision = serializers.IntegerField(read_only=True)
+    kind = serializers.CharField(source="kind.key", read_only=True, help_text="The project's, when it was frozen.")
+    header = serializers.DictField(child=serializers.CharField(allow_blank=True), read_only=True, help_text="Likewise.")
     frozen_by = serializers.CharField(source="frozen_by_name", read_only=True)
     frozen_at = serializers.DateTimeField(read_only=True)
     content_hash = serializers.CharField(read_only=True, help_text="The SHA-256 of what `content/` gives.")
@@ -85,21 +89,17 @@ class BaselineComparisonQuery(PageQuery):
 
 
 class FrozenLineSerializer(serializers.Serializer[Any]):
-    ref = serializers.CharField()
-    item = serializers.CharField()
-    function = serializers.CharField()
-    failure_mode = serializers.CharField()
-    effect = serializers.CharField()
-    cause = serializers.CharField()
-    prevention = serializers.CharField()
-    detection = serializers.CharField()
-    characteristic = serializers.CharField()
+    worst_effect = serializers.CharField(allow_null=True, help_text="The one in `effect` that gives the line its S.")
     score = serializers.FloatField(allow_null=True)
     rank = serializers.IntegerField(allow_null=True)
     rpn = serializers.IntegerField(allow_null=True)
     action_priority = serializers.CharField(allow_null=True)
+    priority = serializers.CharField(source="action_priority", allow_null=True, help_text="By the kind's rule.")
     severe = serializers.BooleanField()
     pooled = serializers.DictField(child=serializers.FloatField(allow_null=True))
+
+    def get_fields(self) -> dict[str, Any]:
+        return {**{name: serializers.CharField() for name in COLUMNS}, **super().get_fields()}
 
 
 class LineDifferenceSerializer(serializers.Serializer[Any]):
@@ -110,12 +110,23 @@ class LineDifferenceSerializer(serializers.Serializer[Any]):
     after = FrozenLineSerializer(allow_null=True)
 
 
+class DetailDifferenceSerializer(serializers.Serializer[Any]):
+    type = serializers.CharField(help_text=f"One of {', '.join(TYPES)}.")
+    id = serializers.IntegerField(allow_null=True)
+    name = serializers.CharField(allow_blank=True)
+    field = serializers.CharField(help_text="`name`, null on one side, for a part that was added or removed.")
+    before = serializers.JSONField(allow_null=True, help_text="A text, or a number for `severity`.")
+    after = serializers.JSONField(allow_null=True)
+
+
 class BaselineComparisonSerializer(serializers.Serializer[Any]):
     count = serializers.IntegerField()
     next = serializers.URLField(allow_null=True)
     previous = serializers.URLField(allow_null=True)
     counts = serializers.DictField(child=serializers.IntegerField(), help_text="Lines by kind of change.")
-    notes = serializers.ListField(child=serializers.CharField(), help_text="Changes of method, scales and weights.")
+    notes = serializers.ListField(child=serializers.CharField(), help_text="Changes of kind, method, scales, weights.")
+    details = DetailDifferenceSerializer(many=True, help_text=f"What the lines do not show: the first {MOST_DETAILS}.")
+    details_count = serializers.IntegerField()
     results = LineDifferenceSerializer(many=True)
 
 
@@ -184,5 +195,8 @@ class BaselineComparison(ProjectView):
         changed: Any = comparison.changed(query.get("change", ""))
         rows = comparison.rows(paginator.paginate_queryset(changed, request) or [])
         response = paginator.get_paginated_response(LineDifferenceSerializer(rows, many=True).data)
-        response.data.update(counts=comparison.counts, notes=comparison.notes)
+        details = DetailDifferenceSerializer(comparison.details[:MOST_DETAILS], many=True).data
+        response.data.update(
+            counts=comparison.counts, notes=comparison.notes, details=details, details_count=len(comparison.details)
+        )
         return response

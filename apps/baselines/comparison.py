@@ -3,11 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
+from django.utils.translation import gettext as _
 
+from apps.baselines.details import SAME_VALUE, Detail, details
 from apps.baselines.selectors import find_baseline, frozen_snapshot
 from apps.computation.engines.arrays import Bools, Floats, Ints
 from apps.core.figures import exact
@@ -27,7 +29,8 @@ CHANGES = {
     "moved": "Moved in rank",
     "reworded": "Reworded",
 }
-_SAME_VALUE = 1e-9
+# An answer lists this many of the differences that the lines do not show, and counts the rest.
+MOST_DETAILS = 200
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,10 @@ class Side:
 
     def row(self, compared: int) -> dict[str, Any] | None:
         line = int(self.lines[compared])
-        return None if line < 0 else self.snapshot.lines.texts(line) | self.ranking.figures(line)
+        if line < 0:
+            return None
+        worst = self.snapshot.worst_effect(line)
+        return self.snapshot.lines.texts(line) | self.ranking.figures(line) | {"worst_effect": worst and worst.name}
 
 
 @dataclass(frozen=True)
@@ -88,11 +94,38 @@ class Comparison:
             )
         return rows
 
+    @cached_property
+    def details(self) -> list[Detail]:
+        return details(self.before.snapshot, self.after.snapshot)
+
     @property
     def notes(self) -> list[str]:
-        """Sentences on the changes of settings, factors and seats that can move scores and ranks."""
-        factor_notes = _factor_notes(self.before.snapshot, self.after.snapshot)
-        return [*_ranking_notes(self.before, self.after), *factor_notes, *self.seat_notes]
+        """Sentences on the changes of kind, settings, factors and seats that can move scores and ranks."""
+        old, new = self.before.snapshot, self.after.snapshot
+        ranking_notes = _ranking_notes(self.before, self.after)
+        return [*_kind_notes(old, new), *ranking_notes, *_factor_notes(old, new), *self.seat_notes]
+
+
+def _kind_notes(before: Snapshot, after: Snapshot) -> Iterator[str]:
+    old, new = before.project.kind, after.project.kind
+    if old.key != new.key:
+        yield _("The kind changed from %(old)s to %(new)s.") % {"old": old.title, "new": new.title}
+    if old.severity_on_effect != new.severity_on_effect:
+        yield _(
+            "On one side each line has its own severity, and on the other it has the highest of its failure mode's "
+            "effects. So a line's S can differ although nobody rated it again."
+        )
+
+
+def _same_links(before: Snapshot, after: Snapshot) -> bool:
+    """A link whose end was only renamed is the same link. A format 1 baseline has nothing but the names to go by."""
+    if not (before.has_structure and after.has_structure):
+        return set(before.links) == set(after.links)
+    old, new = (
+        {(link.source.kind, link.source.id, link.target.kind, link.target.id, link.strength) for link in side.links}
+        for side in (before, after)
+    )
+    return old == new
 
 
 def _ranking_notes(before: Side, after: Side) -> Iterator[str]:
@@ -105,7 +138,7 @@ def _ranking_notes(before: Side, after: Side) -> Iterator[str]:
         yield f"α changed from {exact(old.alpha)} to {exact(new.alpha)}."
     if now.by_cause and old.operator != new.operator:
         yield f"The operator changed from {old.operator} to {new.operator}."
-    if now.by_cause and set(before.snapshot.links) != set(after.snapshot.links):
+    if now.by_cause and not _same_links(before.snapshot, after.snapshot):
         yield "The links between causes and failure modes changed."
     if now.name == "fuzzy-rpn" and old.fuzzy_system != new.fuzzy_system:
         yield "The fuzzy rules changed."
@@ -146,7 +179,7 @@ def compare(old: Snapshot, new: Snapshot) -> Comparison:
     after = Side(new, new.results.ranking(), positions(new.lines.ids, ids))
     kept = (before.lines >= 0) & (after.lines >= 0)
     same_values = [
-        np.isclose(before.values(key), after.values(key), rtol=0, atol=_SAME_VALUE, equal_nan=True)
+        np.isclose(before.values(key), after.values(key), rtol=0, atol=SAME_VALUE, equal_nan=True)
         for key in {factor.key for factor in (*old.factors, *new.factors)}
     ]
     same_texts = [before.texts(name) == after.texts(name) for name in old.lines.columns if name in new.lines.columns]

@@ -5,6 +5,9 @@ from django.utils import timezone
 from apps.core import limits
 from apps.history.models import Permanent
 from apps.history.phrases import Phrase, phrase
+from apps.projects.header import header_rows, header_texts
+from apps.projects.kinds import KINDS, classic
+from apps.projects.kinds.kind import Kind
 from apps.projects.models import Project
 
 
@@ -42,6 +45,19 @@ class Baseline(Permanent):
 
     def __str__(self) -> str:
         return f"Baseline {self.number}"
+
+    @property
+    def kind(self) -> Kind:
+        """The project's kind when it was frozen. The first release recorded none, and had only one."""
+        return KINDS[self.summary.get("kind", classic.KIND.key)]
+
+    @property
+    def header(self) -> dict[str, str]:
+        return header_texts(self.kind, self.summary.get("header", {}))
+
+    @property
+    def header_rows(self) -> list[tuple[str, str]]:
+        return header_rows(self.kind, self.header)
 
     @property
     def decided(self) -> "Decision | None":

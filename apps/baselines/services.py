@@ -34,6 +34,8 @@ def _summary(snapshot: Snapshot) -> dict[str, Any]:
         "alpha": ranking.alpha if ranking.method.has_alpha else None,
         "open_rounds": [found.number for found in snapshot.rounds if not found.closed_at],
         "anonymous": snapshot.project.anonymous,
+        "kind": snapshot.project.kind_key,
+        "header": snapshot.project.header,
     }
 
 

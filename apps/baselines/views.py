@@ -8,16 +8,16 @@ from django.shortcuts import redirect
 from django.urls import reverse
 
 from apps.baselines import selectors, services
-from apps.baselines.comparison import CHANGES, PRESENT, comparison_for
+from apps.baselines.comparison import CHANGES, MOST_DETAILS, PRESENT, comparison_for
+from apps.baselines.comparison_page import detail_row, line_row
 from apps.baselines.forms import ComparisonForm, DecisionForm, FreezeForm
 from apps.baselines.models import Baseline
-from apps.baselines.source import frozen
+from apps.baselines.source import Frozen, frozen
+from apps.computation.engines.ranking import Ranking
 from apps.computation.selectors import left_out_of, notes_on_causes, ranking_rows
 from apps.core.errors import Missing
-from apps.core.figures import fixed, places_apart
 from apps.core.forms import errors_into, posted
 from apps.projects.access import project_page, render_page, require_facilitator, require_role
-from apps.projects.kinds.columns import COLUMNS
 from apps.projects.models import Member, Role, Topic
 from apps.worksheets.selectors import lines_of
 
@@ -47,6 +47,14 @@ def baselines(request: HttpRequest, member: Member) -> HttpResponse:
     return render_page(request, member, "baselines/list.html", context)
 
 
+def _rows(source: Frozen, ranking: Ranking, lines: Any) -> list[dict[str, Any]]:
+    snapshot = source.snapshot
+    return [
+        row | {"worst_effect": snapshot.worst_effect(line), "unrated_effects": snapshot.unrated_effects(line)}
+        for row, line in zip(ranking_rows(source, ranking, lines), lines, strict=True)
+    ]
+
+
 def _snapshot_context(member: Member, baseline: Baseline) -> dict[str, Any]:
     try:
         source = frozen(member, baseline.pk)
@@ -58,13 +66,14 @@ def _snapshot_context(member: Member, baseline: Baseline) -> dict[str, Any]:
         "snapshot": source.snapshot,
         "ranking": ranking,
         "scored": ranking.method.name != UNSCORED,
-        "rows": ranking_rows(source, ranking, ranking.order[:TOP_LINES]),
+        "agreed_count": len(source.snapshot.agreed) + len(source.snapshot.effect_agreed),
+        "rows": _rows(source, ranking, ranking.order[:TOP_LINES]),
         "left_out": left_out_of(source, ranking),
         "left_out_url": reverse(
             "ranking", args=[member.project_id], query={"baseline": baseline.pk, "show": "left-out"}
         ),
         "cause_notes": notes_on_causes(source, ranking),
-        "unrated_rows": ranking_rows(source, ranking, unrated[:PAGE_SIZE]),
+        "unrated_rows": _rows(source, ranking, unrated[:PAGE_SIZE]),
     }
 
 
@@ -114,20 +123,6 @@ def document(request: HttpRequest, member: Member, baseline_id: int) -> HttpResp
     return document_response(member, baseline_id)
 
 
-def _shown(row: dict[str, Any], keys: list[str], places: int) -> dict[str, Any]:
-    before, after = row["before"], row["after"]
-    values = [[side and side["pooled"].get(key) for side in (before, after)] for key in keys]
-    places = places_apart((side and side["score"] for side in (before, after)), places)
-    reworded = [name for name in COLUMNS if before and after and before[name] != after[name]]
-    return row | {
-        "line": after or before,
-        "values": values,
-        "scores": [fixed(side["score"], places) if side and side["rank"] else "–" for side in (before, after)],
-        "places": abs(row["places_up"] or 0),
-        "wordings": [(COLUMNS[name].heading, before[name], after[name]) for name in reworded],
-    }
-
-
 @project_page()
 def compare(request: HttpRequest, member: Member) -> HttpResponse:
     choices = list(selectors.baselines_of(member))
@@ -140,7 +135,7 @@ def compare(request: HttpRequest, member: Member) -> HttpResponse:
         comparison, change = comparison_for(member, query["before"], query["after"]), form.cleaned_data["change"]
         page = Paginator(comparison.changed(change), PAGE_SIZE).get_page(request.GET.get("page"))
         factors = {f.key: f for side in (comparison.before, comparison.after) for f in side.snapshot.factors}
-        method = comparison.after.ranking.method
+        method, kind = comparison.after.ranking.method, comparison.after.snapshot.project.kind
         context |= {
             "comparison": comparison,
             "change": change,
@@ -148,6 +143,8 @@ def compare(request: HttpRequest, member: Member) -> HttpResponse:
             "factors": factors.values(),
             "scored": comparison.before.ranking.method.name == method.name and method.name != UNSCORED,
             "page": page,
-            "rows": [_shown(row, list(factors), method.places) for row in comparison.rows(list(page))],
+            "rows": [line_row(row, kind, list(factors), method.places) for row in comparison.rows(list(page))],
+            "details": [detail_row(detail, kind) for detail in comparison.details[:MOST_DETAILS]],
+            "details_count": len(comparison.details),
         }
     return render_page(request, member, "baselines/compare.html", context, 200 if form.is_valid() else 400)

@@ -192,6 +192,11 @@ class Snapshot:
         return self.unnamed_weights or sorted((seat.weight for seat in self.seats), reverse=True)
 
     @property
+    def has_structure(self) -> bool:
+        """False for a format 1 baseline, which knew its parts only as the texts of its lines."""
+        return bool(self.lines.mode_ids.all())
+
+    @property
     def rated_effects(self) -> list[Effect]:
         """Every effect where severity is rated on the effect, and otherwise none."""
         return list(self.structure.effects.values()) if self.project.kind.severity_on_effect else []

@@ -27,14 +27,9 @@ def _day(text: str | None) -> str:
     return date_format(date.fromisoformat(text), "j M Y") if text else ""
 
 
-def _more(records: list[Record]) -> list[Block]:
-    more = len(records) - MOST_ROWS
-    return [blocks.paragraph(f"And {more:,} more, which the workbook has.")] if more > 0 else []
-
-
 def section(snapshot: Snapshot) -> list[Block]:
     refs = dict(zip(snapshot.lines.ids.tolist(), snapshot.lines.columns["ref"], strict=True))
-    return [blocks.heading("Actions"), *_actions(snapshot, refs), *_effects(snapshot, refs), *_reasons(snapshot, refs)]
+    return [blocks.heading("Actions"), *_actions(snapshot, refs), *_revised(snapshot, refs), *_reasons(snapshot, refs)]
 
 
 def _actions(snapshot: Snapshot, refs: dict[int, str]) -> list[Block]:
@@ -64,10 +59,10 @@ def _actions(snapshot: Snapshot, refs: dict[int, str]) -> list[Block]:
         return [blocks.paragraph("No action is recorded.")]
     columns = [("No.", "number"), ("Action", "wide"), ("Lines", "ref"), ("Responsible", "text")]
     table = blocks.table([*columns, ("Due", "mark"), ("Status", "mark")], map(row, actions[:MOST_ROWS]))
-    return [table, *_more(actions)]
+    return [table, *blocks.more(actions)]
 
 
-def _effects(snapshot: Snapshot, refs: dict[int, str]) -> list[Block]:
+def _revised(snapshot: Snapshot, refs: dict[int, str]) -> list[Block]:
     if not (revised := [found for found in snapshot.actions["revised"] if found["line_id"] in refs]):
         return []
     numbers = {action["id"]: str(action["number"]) for action in snapshot.actions["actions"]}
@@ -87,9 +82,9 @@ def _effects(snapshot: Snapshot, refs: dict[int, str]) -> list[Block]:
             cell(in_order(found["after"]), "Rated by the panel" if by_panel else "Imported, not ranked on"),
         ]
 
-    columns = [("Ref", "ref"), blocks.LINE_COLUMN, ("Action", "number"), ("Before", "text")]
+    columns = [("Ref", "ref"), blocks.line_column(snapshot), ("Action", "number"), ("Before", "text")]
     table = blocks.table([*columns, ("After", "text")], map(row, revised[:MOST_ROWS]))
-    return [blocks.heading("Ratings before and after", 2), table, *_more(revised)]
+    return [blocks.heading("Ratings before and after", 2), table, *blocks.more(revised)]
 
 
 def _reasons(snapshot: Snapshot, refs: dict[int, str]) -> list[Block]:
@@ -102,4 +97,4 @@ def _reasons(snapshot: Snapshot, refs: dict[int, str]) -> list[Block]:
 
     rows = map(row, reasons[:MOST_ROWS])
     table = blocks.table([("Ref", "ref"), ("Reason", "wide"), ("Recorded by", "text")], rows)
-    return [blocks.heading("Lines left without an action", 2), table, *_more(reasons)]
+    return [blocks.heading("Lines left without an action", 2), table, *blocks.more(reasons)]

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from django.utils.translation import gettext as _
+
 from apps.snapshots.snapshot import Snapshot
 
 Block = dict[str, Any]
@@ -10,7 +12,6 @@ Cell = dict[str, Any]
 
 # A list in the report is in full up to here, and by reference beyond.
 MOST_ROWS = 200
-LINE_COLUMN = ("Failure mode, item and cause", "wide")
 _LONGEST_TEXT = 300
 _REFS_IN_A_PARAGRAPH = 400
 
@@ -26,9 +27,9 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def cell(text: str, sub: str = "", tone: str = "") -> Cell:
-    """`sub` is a second, quieter line. A `tone` of "danger" or "warning" makes a badge; "strong" is bold."""
-    return {"text": clip(text), "sub": clip(sub), "tone": tone}
+def cell(text: str, *below: str, tone: str = "") -> Cell:
+    """`below` are further, quieter lines. A `tone` of "danger" or "warning" makes a badge; "strong" is bold."""
+    return {"text": clip(text), "below": list(filter(None, map(clip, below))), "tone": tone}
 
 
 def bar(text: str, share: float) -> Cell:
@@ -51,6 +52,11 @@ def facts(pairs: Iterable[tuple[str, str]]) -> Block:
     return {"kind": "facts", "pairs": [(clip(label), clip(text, 1000)) for label, text in pairs if text]}
 
 
+def fields(pairs: Iterable[tuple[str, str]]) -> Block:
+    """As `facts`, in a frame and three abreast, like the top of a form."""
+    return facts(pairs) | {"kind": "fields"}
+
+
 def charts(drawn: Sequence[tuple[str, str, str]]) -> Block:
     """Side by side. Each is a title, a caption and an SVG image."""
     return {"kind": "charts", "charts": drawn}
@@ -65,9 +71,21 @@ def table(columns: Sequence[tuple[str, str]], rows: Iterable[Sequence[Cell | str
     }
 
 
+def line_column(snapshot: Snapshot) -> tuple[str, str]:
+    """The column for `line_cell`."""
+    return _("Failure mode, %(item)s and cause") % {"item": snapshot.project.kind.headings["item"].lower()}, "wide"
+
+
 def line_cell(snapshot: Snapshot, line: int) -> Cell:
-    texts = snapshot.lines.texts(line)
-    return cell(texts["failure_mode"], " · ".join(filter(None, [clip(texts["item"], 80), texts["cause"]])))
+    texts, worst = snapshot.lines.texts(line), snapshot.worst_effect(line)
+    place = " · ".join(filter(None, [clip(texts["item"], 80), texts["cause"]]))
+    return cell(texts["failure_mode"], place, _("Worst effect: %(name)s") % {"name": worst.name} if worst else "")
+
+
+def more(rows: Sequence[Any]) -> list[Block]:
+    """Counts the rows past `MOST_ROWS`."""
+    left = len(rows) - MOST_ROWS
+    return [paragraph(f"And {left:,} more, which the workbook has.")] if left > 0 else []
 
 
 def the_rest(snapshot: Snapshot, lines: Sequence[int]) -> list[Block]:

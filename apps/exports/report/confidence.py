@@ -139,7 +139,7 @@ def section(snapshot: Snapshot, ranking: Ranking) -> list[Block]:
             cells.append(", ".join(factor.key for factor in compress(snapshot.factors, alone[line])) or "–")
         return cells
 
-    columns = [("Rank", "number"), ("Ref", "ref"), blocks.LINE_COLUMN]
+    columns = [("Rank", "number"), ("Ref", "ref"), blocks.line_column(snapshot)]
     lead = []
     if across:
         columns.append(("Rank, α 0 to 1", "number"))

@@ -6,7 +6,7 @@ from apps.actions.models import PENDING
 from apps.computation.engines.ranking import Ranking
 from apps.exports import provenance
 from apps.exports.columns import shown_ranking
-from apps.exports.report import actions, basis, blocks, confidence, figures, risks
+from apps.exports.report import actions, basis, blocks, confidence, effects, figures, risks
 from apps.exports.report.blocks import Block, clip, counted
 from apps.snapshots.snapshot import Snapshot
 
@@ -54,11 +54,11 @@ def _findings(snapshot: Snapshot, ranking: Ranking, caution: str) -> list[str]:
             f"A finished action does not settle {counted(unsettled, 'severe or high-priority line')}, marked "
             f"“{risks.UNSETTLED}”: the panel has given no rating since, or a higher one."
         )
-    if challenged := sum(agreed.challenged for agreed in snapshot.agreed):
+    if challenged := sum(agreed.challenged for agreed in (*snapshot.agreed, *snapshot.effect_agreed)):
         found.append(f"Later ratings contradict {counted(challenged, 'agreed value')}, which this report still uses.")
     if unrated := len(ranking.unrated):
         found.append(f"The ranking leaves out {counted(unrated, 'unrated line')}, whose risk is unknown.")
-    return [*found, provenance.open_rounds(snapshot)]
+    return [*found, *effects.findings(snapshot), provenance.open_rounds(snapshot)]
 
 
 def document(snapshot: Snapshot) -> dict[str, Any]:
@@ -72,6 +72,7 @@ def document(snapshot: Snapshot) -> dict[str, Any]:
         "status": snapshot.baseline.status if snapshot.baseline else "working",
         "warning": "",
         "blocks": [
+            *basis.header(snapshot),
             basis.revision(snapshot),
             _tallies(snapshot, ranking),
             blocks.bullets(_findings(snapshot, ranking, caution)),
@@ -80,6 +81,7 @@ def document(snapshot: Snapshot) -> dict[str, Any]:
             *risks.severe_lines(snapshot, ranking),
             *risks.other_high_priorities(snapshot, ranking),
             *risks.unrated_lines(snapshot, ranking),
+            *effects.section(snapshot),
             *confidence.section(snapshot, ranking),
             *actions.section(snapshot),
             *basis.method(snapshot, ranking),

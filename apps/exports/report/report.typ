@@ -49,9 +49,9 @@
     h(5pt)
   }
   if found.tone in tones { badge(body, found.tone) } else if found.tone == "strong" { strong(body) } else { body }
-  if found.sub != "" {
+  for below in found.below {
     linebreak()
-    text(size: 7.5pt, fill: muted, breakable(found.sub, longest: longest))
+    text(size: 7.5pt, fill: muted, breakable(below, longest: longest))
   }
 }
 
@@ -98,6 +98,12 @@
     row-gutter: 7pt,
     ..part.pairs.map(((label, body)) => (text(muted, label), breakable(body, longest: 65))).flatten(),
   ),
+  fields: part => block(width: 100%, below: 12pt, inset: 8pt, radius: 3pt, fill: shade, grid(
+    columns: (1fr, 1fr, 1fr),
+    column-gutter: 10pt,
+    row-gutter: 9pt,
+    ..part.pairs.map(((label, body)) => [#text(size: 7.5pt, fill: muted, label) \ #breakable(body)]),
+  )),
   tallies: part => block(above: 14pt, below: 14pt, grid(
     columns: part.tallies.map(_ => 1fr),
     column-gutter: 6pt,

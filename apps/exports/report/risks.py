@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from apps.actions.models import PENDING, Status
 from apps.computation.engines.arrays import Bools, Ints
@@ -87,7 +89,7 @@ def _ranked_table(snapshot: Snapshot, ranking: Ranking, lines: Sequence[int]) ->
         ]
 
     columns = [
-        *(("Rank", "number"), ("Ref", "ref"), blocks.LINE_COLUMN),
+        *(("Rank", "number"), ("Ref", "ref"), blocks.line_column(snapshot)),
         *((key, "number") for key in keys[:3]),
         *([("Other factors", "ref")] if keys[3:] else []),
         *([("Score", "number")] if has_score else []),
@@ -104,6 +106,8 @@ def top_risks(snapshot: Snapshot, ranking: Ranking) -> list[Block]:
     key = "S, O and D are the panel's severity, occurrence and detection. A severe S is boxed. RPN "
     key += "and Action Priority (AP: high, medium, low) come" if ranking.pooled.one_to_ten else "comes"
     key += " from the rounded values."
+    if snapshot.project.kind.severity_on_effect:
+        key += " " + _("A line's S is the highest of its failure mode's effects.")
     if ranking.severity_disputed[lines].any():
         key += " A question mark says that an expert rates S as severe, although the panel's value is lower."
     key += " This method ranks causes: a line has its cause's rank." if ranking.method.by_cause else ""
@@ -121,6 +125,13 @@ def severe_lines(snapshot: Snapshot, ranking: Ranking) -> list[Block]:
             f" On {counted(disputed, 'line')} an expert gave that severity while the panel's value is lower, and the "
             "team has not agreed a value since. A question mark follows such an S."
         )
+    if unknown := int(np.isnan(ranking.pooled.values[lines, 0]).sum()):
+        sentence = ngettext(
+            "%(count)s line has no S yet: one of its effects is rated that severe, and another is unrated.",
+            "%(count)s lines have no S yet: one of their effects is rated that severe, and another is unrated.",
+            unknown,
+        )
+        lead += " " + sentence % {"count": f"{unknown:,}"}
     return [blocks.heading("Severe lines"), blocks.paragraph(lead), *_ranked_table(snapshot, ranking, lines)]
 
 
@@ -140,17 +151,20 @@ def other_high_priorities(snapshot: Snapshot, ranking: Ranking) -> list[Block]:
 def unrated_lines(snapshot: Snapshot, ranking: Ranking) -> list[Block]:
     if not (lines := ranking.unrated.tolist()):
         return []
-    rows = (
-        [
-            snapshot.lines.columns["ref"][line],
-            blocks.line_cell(snapshot, line),
-            ", ".join(factor.name for factor in snapshot.factors if factor.key in ranking.figures(line)["missing"]),
-        ]
-        for line in lines[:MOST_ROWS]
-    )
+
+    def row(line: int) -> list[Cell | str]:
+        missing = ", ".join(
+            factor.name for factor in snapshot.factors if factor.key in ranking.figures(line)["missing"]
+        )
+        why = "; ".join(effect.name for effect in snapshot.unrated_effects(line))
+        if snapshot.project.kind.severity_on_effect and not snapshot.effects_of(line):
+            why = _("The failure mode has no effect")
+        return [snapshot.lines.columns["ref"][line], blocks.line_cell(snapshot, line), cell(missing, why)]
+
+    rows = map(row, lines[:MOST_ROWS])
     return [
         blocks.heading("Unrated lines"),
         blocks.paragraph(f"{counted(len(lines), 'line')} with a rating missing. Their risk is unknown, not low."),
-        blocks.table([("Ref", "ref"), blocks.LINE_COLUMN, ("Not rated", "text")], rows),
+        blocks.table([("Ref", "ref"), blocks.line_column(snapshot), ("Not rated", "text")], rows),
         *blocks.the_rest(snapshot, lines),
     ]
