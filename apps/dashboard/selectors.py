@@ -11,6 +11,7 @@ from apps.computation.models import Job
 from apps.computation.selectors import Freshness, freshness
 from apps.projects.kinds.columns import COLUMNS
 from apps.projects.models import Member
+from apps.ratings.counting import counted_among
 from apps.ratings.models import Round
 from apps.ratings.selectors import waiting_for
 from apps.ratings.subjects import MAIN_TYPES, page_name
@@ -35,6 +36,8 @@ class Waiting:
     page: str
     left: int
     total: int
+    # Such as "1 of 2 effects and 3 of 5 lines".
+    left_in_words: str
 
     @property
     def done(self) -> int:
@@ -97,7 +100,8 @@ def waiting(memberships: QuerySet[Member]) -> list[Waiting]:
     found = []
     for project_id, topic in sorted(set(rounds.filter(closed_at=None).values_list("project", "topic"))):
         if member := members.get(project_id):
-            left, total = waiting_for(member, topic)
-            page = page_name("rate", topic)
-            found += [Waiting(member, topic, MAIN_TYPES[topic].noun, page, left, total)] if left else []
+            left, every = waiting_for(member, topic)
+            if left:
+                noun, page, words = MAIN_TYPES[topic].noun, page_name("rate", topic), counted_among(topic, left, every)
+                found.append(Waiting(member, topic, noun, page, len(left), len(every), words))
     return found

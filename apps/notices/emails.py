@@ -14,9 +14,10 @@ from apps.actions.selectors.actions import actions_of, filter_actions, soonest_f
 from apps.notices.models import Kind, Notice
 from apps.projects.models import Member
 from apps.projects.services.invitations import open_invitations
+from apps.ratings.counting import counted
 from apps.ratings.models import Round
 from apps.ratings.selectors import waiting_for
-from apps.ratings.subjects import MAIN_TYPES, page_name
+from apps.ratings.subjects import page_name
 
 MOST_ACTIONS = 20
 
@@ -39,7 +40,7 @@ def _round(notice: Notice, member: Member) -> _Email | None:
     if not found or not (left := waiting_for(member, found.topic)[0]):
         return None
     path = reverse(page_name("rate", found.topic), args=[member.project_id])
-    context = {"round": found, "left": left, "noun": MAIN_TYPES[found.topic].noun}
+    context = {"round": found, "left": len(left), "subjects": counted(found.topic, left)}
     return _Email(member.user.email, f"{found} is open in", path, context)
 
 

@@ -9,7 +9,7 @@ from apps.projects.selectors import factors_of
 from apps.ratings.models import Rating, Round
 from apps.ratings.selectors import RoundMap, ratings_of
 from apps.ratings.services.ratings import require_seat
-from apps.ratings.subjects import Subjects
+from apps.ratings.subjects import Subjects, effects_of_lines
 from apps.worksheets.selectors import lines_of
 
 MOST_SIBLINGS = 1_000
@@ -88,11 +88,13 @@ def cards(member: Member, topic: str, ids: Sequence[int]) -> list[dict[str, Any]
         cells[rating.subject_id, keys[rating.factor_id]].append(rating)
 
     groups = _groups(project, topic, list(current), rounds)
+    effects = effects_of_lines(project, filter(subjects.line_id, current))
     return [
         {
             **vars(card),
             "type": subjects.type_of(pk).noun,
             "factors": [key for key in keys.values() if subjects.rated_on(key) is subjects.type_of(pk)],
+            "effects": [abs(effect) for effect in effects.get(pk, ())],
             "round": current[pk],
             "group": groups.get(pk, []),
             "ratings": own[pk],

@@ -3,7 +3,9 @@ from typing import Any
 
 from django import forms
 from django.utils import timezone
+from django.utils.text import Truncator
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from apps.core.api import MAX_ID
 from apps.core.errors import invalid
@@ -12,7 +14,10 @@ from apps.projects.models import Project
 from apps.projects.selectors import factors_of
 from apps.ratings.models import AgreedValue
 from apps.ratings.selectors import RoundMap, unrated_subjects, with_their_effects
-from apps.ratings.subjects import EFFECT, Subjects, effects_of_lines
+from apps.ratings.subjects import EFFECT, Subjects, effect_subject
+from apps.worksheets.models import Effect
+
+EFFECTS_OFFERED = 500
 
 
 def _now() -> int:
@@ -25,9 +30,9 @@ def subject_named(subjects: Subjects, name: str, factor: str) -> int:
     line = subjects.main.in_use(project).filter(ref=name).first() if wanted is EFFECT else None
     if not line or wanted.in_use(project).filter(name=name).exists():
         return wanted.named(project, [name])[0]
-    if len(effects := effects_of_lines(project, [line.pk]).get(line.pk, [])) == 1:
-        return effects[0]
-    names = ", ".join(f"“{effect.name}”" for effect in line.effects) or _("none yet")
+    if len(effects := line.effects) == 1:
+        return effect_subject(effects[0].pk)
+    names = ", ".join(f"“{effect.name}”" for effect in effects) or _("none yet")
     message = _("Severity is agreed for an effect. Name one of those that %(line)s has: %(names)s.")
     raise invalid("names", message % {"line": line, "names": names})
 
@@ -42,6 +47,12 @@ class TopicForm(forms.Form):
 class RoundForm(TopicForm):
     which = forms.ChoiceField(label="What to rate", required=False, initial="all", widget=forms.RadioSelect)
     names = forms.CharField(required=False, max_length=5000, help_text="Their refs or names, with commas between them.")
+    with_effects = forms.BooleanField(
+        label=gettext_lazy("Also rate the severity of those lines' effects"), required=False, initial=True
+    )
+    effects = forms.TypedMultipleChoiceField(
+        label=gettext_lazy("Effects"), coerce=int, required=False, widget=forms.CheckboxSelectMultiple
+    )
     reason = LongText(help_text="The experts see this while they rate.")
     blind = forms.BooleanField(
         required=False, initial=True, help_text="Until it closes, experts see neither new ratings nor results."
@@ -58,21 +69,49 @@ class RoundForm(TopicForm):
         which: Any = self.fields["which"]
         which.choices = [("all", f"All {plural}"), ("unrated", f"Unrated {plural}"), ("named", "Those named below")]
         self.fields["names"].label = plural.capitalize()
+        if self.subjects.has_effects:
+            self._offer_effects()
+        else:
+            del self.fields["with_effects"], self.fields["effects"]
+
+    def _offer_effects(self) -> None:
+        fields: Any = self.fields
+        fields["which"].choices = [
+            ("all", _("All effects and lines")),
+            ("effects", _("All effects: severity only")),
+            ("lines", _("All lines: every factor but severity")),
+            ("unrated", _("Unrated effects and lines")),
+            ("named", _("Those named or ticked below")),
+        ]
+        effects = EFFECT.in_use(self.project).values_list("id", "name")[: EFFECTS_OFFERED + 1]
+        fields["effects"].choices = [(pk, Truncator(name).chars(160)) for pk, name in effects][:EFFECTS_OFFERED]
+        if len(effects) > EFFECTS_OFFERED:
+            message = _("The first %(count)d are listed. For another, name one of its lines above.")
+            fields["effects"].help_text = message % {"count": EFFECTS_OFFERED}
+        elif not effects:
+            del fields["effects"]
 
     def subject_ids(self) -> list[int] | None:
+        """None for all of them."""
         data = self.cleaned_data
         if data["which"] == "unrated":
             if not (unrated := unrated_subjects(self.project, self.topic)):
-                raise invalid("which", f"Every {self.kind.noun} is rated.")
+                every = _("Every effect and line is rated.") if self.subjects.has_effects else ""
+                raise invalid("which", every or f"Every {self.kind.noun} is rated.")
             return unrated
-        if data["which"] == "named" or data["names"]:
+        if wanted := {"effects": EFFECT, "lines": self.kind}.get(data["which"]):
+            return [pk for pk in self.subjects.ids() if self.subjects.type_of(pk) is wanted]
+        effects = [effect_subject(pk) for pk in data.get("effects", ())]
+        if data["which"] == "named" or data["names"] or effects:
             ids = self.kind.named(self.project, [name for name in re.split(r"\s*,\s*", data["names"]) if name])
-            return with_their_effects(self.project, ids) if self.subjects.has_effects else ids
+            return effects + (with_their_effects(self.project, ids) if data.get("with_effects") else ids)
         return None
 
 
 class AgreeForm(TopicForm):
-    subject = forms.IntegerField(required=False, min_value=-MAX_ID, max_value=MAX_ID, widget=forms.HiddenInput)
+    """For an `effect`, it asks only for the value and the reason. Otherwise also for the subject and the factor."""
+
+    subject = forms.IntegerField(required=False, min_value=1, max_value=MAX_ID, widget=forms.HiddenInput)
     names = forms.CharField(required=False, max_length=5000)
     factor = forms.ChoiceField()
     value = forms.CharField(max_length=200, help_text="A number on the scale, or a level's label.")
@@ -81,12 +120,16 @@ class AgreeForm(TopicForm):
     # When the page was drawn, in seconds since 1970.
     seen = forms.IntegerField(required=False, initial=_now, widget=forms.HiddenInput)
 
-    def __init__(self, data: Any = None, **options: Any) -> None:
+    def __init__(self, data: Any = None, *, effect: Effect | None = None, **options: Any) -> None:
         super().__init__(data, auto_id="agree_%s", **options)
+        self.effect = effect
         factor: Any = self.fields["factor"]
         factor.choices = [(found.key, found.name) for found in factors_of(self.project, self.topic)]
         self.fields["names"].label = self.kind.noun.capitalize()
-        if self.subjects.has_effects:
+        if effect:
+            factor.widget = forms.HiddenInput()
+            del self.fields["names"]
+        elif self.subjects.has_effects:
             self.fields["names"].label = _("Line or effect")
             self.fields["names"].help_text = _("For severity, the effect's wording. For the others, the line's ref.")
 
@@ -109,6 +152,8 @@ class AgreeForm(TopicForm):
             )
 
     def subject_id(self) -> int:
+        if self.effect:
+            return effect_subject(self.effect.pk)
         if name := self.cleaned_data["names"]:
             return subject_named(self.subjects, name, self.cleaned_data["factor"])
         if not self.cleaned_data["subject"]:

@@ -149,13 +149,16 @@ class Progress(NamedTuple):
     total: int
 
 
-def progress(member: Member, topic: str = Topic.FMEA) -> list[Progress]:
-    """How far each seat is in the open rounds, or else got in the last. An expert in a blind round sees their own."""
-    project, rounds = member.project, RoundMap(member.project, topic)
+def latest_subjects(project: Project, topic: str = Topic.FMEA) -> dict[int, int]:
+    """The subjects of the open rounds, or else of the last, with their round's id."""
+    rounds = RoundMap(project, topic)
     shown = rounds.open or rounds.all[-1:]
-    ids = Subjects(project, topic).ids()
-    subjects = {pk: found.pk for pk in ids if (found := rounds.of(pk)) and found in shown}
-    blind = topic in member.blind_topics
+    return {pk: found.pk for pk in Subjects(project, topic).ids() if (found := rounds.of(pk)) and found in shown}
+
+
+def progress(member: Member, topic: str, subjects: dict[int, int]) -> list[Progress]:
+    """How far each seat is with the `latest_subjects`. An expert in a blind round sees only their own."""
+    project, blind = member.project, topic in member.blind_topics
     seats = [seat for seat in project.seats.all() if not blind or seat == member.seat]
     done = finished(project, topic, subjects, member.seat if blind else None)
     rows = [
@@ -178,10 +181,10 @@ def unrated_subjects(project: Project, topic: str = Topic.FMEA) -> list[int]:
     return unrated
 
 
-def waiting_for(member: Member, topic: str = Topic.FMEA) -> tuple[int, int]:
-    """How many subjects the member has still to rate, and of how many."""
+def waiting_for(member: Member, topic: str = Topic.FMEA) -> tuple[list[int], list[int]]:
+    """The subjects that the member has still to rate, and all that are in an open round."""
     if not member.seat or member.project.archived_at:
-        return 0, 0
+        return [], []
     subjects = open_subjects(member.project, topic)
     done = finished(member.project, topic, subjects, member.seat).get(member.seat.pk, set()) if subjects else set()
-    return len(subjects) - len(done), len(subjects)
+    return [pk for pk in subjects if pk not in done], list(subjects)

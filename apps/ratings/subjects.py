@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import F, Model, Q, QuerySet
+from django.db.models import Exists, F, Model, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
 
 from apps.core.database import fetch, in_batches, listed
@@ -83,7 +83,8 @@ def _line_cards(member: Member, ids: Sequence[int]) -> list[Card]:
 
 def _effect_cards(member: Member, ids: Sequence[int]) -> list[Card]:
     modes: dict[int, list[str]] = {pk: [] for pk in ids}
-    held = ModeEffect.objects.filter(effect__in=ids, mode__archived_at=None)
+    on_a_line = Exists(lines_of(member.project).filter(mode=OuterRef("mode")))
+    held = ModeEffect.objects.filter(on_a_line, effect__in=ids)
     for effect, name, path in held.values_list("effect", "mode__name", "mode__function__element__path"):
         modes[effect].append(f"{name} ({path})" if path else name)
 
@@ -111,13 +112,14 @@ class Subjects:
     def __init__(self, project: Project, topic: str = Topic.FMEA) -> None:
         self.project, self.main = project, MAIN_TYPES[topic]
         self.has_effects = topic == Topic.FMEA and project.kind.severity_on_effect
+        self.effect_factors = [SEVERITY] if self.has_effects else []
         self.types = [EFFECT, self.main] if self.has_effects else [self.main]
 
     def type_of(self, subject_id: int) -> SubjectType:
         return EFFECT if subject_id < 0 else self.main
 
     def rated_on(self, factor_key: str) -> SubjectType:
-        return EFFECT if self.has_effects and factor_key == SEVERITY else self.main
+        return EFFECT if factor_key in self.effect_factors else self.main
 
     def factors_of(self, subject_type: SubjectType, factors: Iterable[Factor]) -> list[Factor]:
         return [factor for factor in factors if self.rated_on(factor.key) is subject_type]

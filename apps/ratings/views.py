@@ -1,23 +1,31 @@
+from collections.abc import Sequence
 from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
+from django.utils.translation import gettext as _
 
+from apps.core.api import MAX_ID
 from apps.core.figures import exact
 from apps.core.forms import errors_as_messages, errors_into, posted
 from apps.projects.access import project_page, render_page, require_facilitator, require_role
+from apps.projects.kinds.kind import SEVERITY
 from apps.projects.models import Member, Role, Topic
 from apps.projects.selectors import factors_of
 from apps.ratings import selectors
 from apps.ratings.challenges import challenged_values
+from apps.ratings.counting import counted
+from apps.ratings.effects import severities
 from apps.ratings.forms import AgreeForm, RoundForm, subject_named
-from apps.ratings.models import AgreedValue
+from apps.ratings.models import AgreedValue, Round
 from apps.ratings.services import agreement, rounds
-from apps.ratings.subjects import MAIN_TYPES, Subjects, page_name
+from apps.ratings.subjects import EFFECT, MAIN_TYPES, Subjects, effect_subject, page_name
+from apps.worksheets.models import Effect
+from apps.worksheets.selectors import lines_of
 
 AGREED_PER_PAGE = 25
 
@@ -41,30 +49,57 @@ def rate(request: HttpRequest, member: Member, topic: str) -> HttpResponse:
     return _render(request, member, "rate", topic, factors=factors_of(member.project, topic), any=has_subjects)
 
 
+def _covers(found: Round, subjects: Subjects) -> str:
+    if found.subject_ids is not None:
+        return counted(found.topic, found.subject_ids)
+    return _("All effects and lines") if subjects.has_effects else f"All {subjects.main.noun}s"
+
+
+def _agreed_rows(member: Member, topic: str, values: Sequence[AgreedValue]) -> list[dict[str, Any]]:
+    project, subjects, ids = member.project, Subjects(member.project, topic), [one.subject_id for one in values]
+    labels, names = subjects.labels(ids), subjects.main.names(project, [pk for pk in ids if pk > 0])
+    challenged, agree_page = challenged_values(project, topic), page_name("agree", topic)
+
+    def row(value: AgreedValue) -> dict[str, Any]:
+        pk = value.subject_id
+        cell = {"names": names[pk], "factor": value.factor.key} if pk in names else subjects.reference(pk)
+        return {
+            "label": labels.get(pk),
+            "line_id": subjects.line_id(pk),
+            "value": value,
+            "challenge": challenged.get((pk, value.factor_id)),
+            "agree_url": reverse(agree_page, args=[project.pk], query=cell),
+        }
+
+    return [row(value) for value in values]
+
+
 @project_page()
 def panel(request: HttpRequest, member: Member, topic: str) -> HttpResponse:
     project, blind = member.project, topic in member.blind_topics
     every_round = selectors.with_visible_reasons(member, project.rounds.filter(topic=topic).order_by("-id"))
+    subjects, latest = Subjects(project, topic), selectors.latest_subjects(project, topic)
+    rows: list[dict[str, Any]] = [{"round": found, "covers": _covers(found, subjects)} for found in every_round]
     context: dict[str, Any] = {
         "blind": blind,
-        "open_rounds": [found for found in every_round if found.is_open],
-        "closed_rounds": [found for found in every_round if not found.is_open],
-        "progress": selectors.progress(member, topic),
+        "open_rounds": [row for row in rows if row["round"].is_open],
+        "closed_rounds": [row for row in rows if not row["round"].is_open],
+        "progress": selectors.progress(member, topic, latest),
+        "progress_of": counted(topic, latest) if subjects.has_effects else "",
     }
     if not blind:
         agreed = selectors.agreed_values(member, topic).order_by("-id")
         page = Paginator(agreed, AGREED_PER_PAGE).get_page(request.GET.get("agreed"))
-        page.object_list = selectors.with_visible_reasons(member, page)
-        challenged = challenged_values(project, topic)
-        labels = Subjects(project, topic).labels(value.subject_id for value in page)
-        rows = [(labels.get(one.subject_id), one, challenged.get((one.subject_id, one.factor_id))) for one in page]
-        context |= {"agreed_page": page, "agreed": rows}
+        values = selectors.with_visible_reasons(member, page)
+        context |= {"agreed_page": page, "agreed": _agreed_rows(member, topic, values)}
     return _render(request, member, "panel", topic, **context)
 
 
 @project_page("GET", "POST", check=require_facilitator)
 def open_round(request: HttpRequest, member: Member, topic: str) -> HttpResponse:
-    form = RoundForm(posted(request), project=member.project, topic=topic)
+    form = RoundForm(
+        posted(request), project=member.project, topic=topic, initial={"which": request.GET.get("which", "all")}
+    )
     if form.is_valid():
         with errors_into(form):
             options = {name: form.cleaned_data[name] for name in ("blind", "fresh", "reason")}
@@ -88,18 +123,44 @@ def change_round(request: HttpRequest, member: Member, round_id: int) -> HttpRes
     return _to_panel(member, found.topic)
 
 
+def _effects_meant(request: HttpRequest, subjects: Subjects) -> list[Effect]:
+    """Of a link to agree a severity: the effect that it names, or those of the line that it names."""
+    if not subjects.has_effects:
+        return []
+    query = request.GET
+    if (pk := query.get("effect")) is not None:
+        if not (pk.isascii() and pk.isdigit() and len(pk) < len(str(MAX_ID))):
+            raise Http404
+        return [get_object_or_404(subjects.project.effects, pk=pk)]
+    if subjects.rated_on(query.get("factor", "")) is not EFFECT or "\x00" in query.get("names", ""):
+        return []
+    line = lines_of(subjects.project).filter(ref=query.get("names", "")).first()
+    return line.effects if line else []
+
+
+def _choose_effect(request: HttpRequest, member: Member, effects: list[Effect], back: str) -> HttpResponse:
+    found = severities(factors_of(member.project)[0], [effect_subject(effect.pk) for effect in effects])
+    rows = [(effect, found.get(effect_subject(effect.pk))) for effect in effects]
+    return _render(request, member, "choose_effect", Topic.FMEA, effects=rows, ref=request.GET["names"], back=back)
+
+
 @project_page("GET", "POST", check=require_facilitator)
 def agree(request: HttpRequest, member: Member, topic: str) -> HttpResponse:
-    initial = {name: request.GET.get(name) for name in ("names", "factor")}
-    standing = None if request.method == "POST" else _standing(member, topic, **initial)
+    page = "attention" if request.GET.get("from") == "attention" else page_name("panel", topic)
+    back, subjects = reverse(page, args=[member.project_id]), Subjects(member.project, topic)
+    effects = _effects_meant(request, subjects)
+    if len(effects) > 1:
+        return _choose_effect(request, member, effects, back)
+    effect = effects[0] if effects else None
+    initial = {"factor": SEVERITY} if effect else {name: request.GET.get(name, "") for name in ("names", "factor")}
+    standing = None if request.method == "POST" else _standing(member, topic, effect, **initial)
     form = AgreeForm(
         posted(request),
         project=member.project,
         topic=topic,
+        effect=effect,
         initial=initial | {"replaces": standing.pk if standing else 0},
     )
-    page = "attention" if request.GET.get("from") == "attention" else page_name("panel", topic)
-    back = reverse(page, args=[member.project_id])
     if form.is_valid():
         with errors_into(form):
             values = {name: form.cleaned_data[name] for name in ("factor", "value", "reason", "replaces")}
@@ -112,16 +173,17 @@ def agree(request: HttpRequest, member: Member, topic: str) -> HttpResponse:
             else:
                 messages.success(request, f"{agreed.factor} is agreed at {exact(agreed.value)}.")
                 return redirect(back)
-    label = standing and Subjects(member.project, topic).labels([standing.subject_id])[standing.subject_id]
+    label = standing and subjects.labels([standing.subject_id]).get(standing.subject_id, "")
     return _render(request, member, "agree", topic, form=form, standing=standing, label=label, back=back)
 
 
-def _standing(member: Member, topic: str, names: str | None, factor: str | None) -> AgreedValue | None:
+def _standing(member: Member, topic: str, effect: Effect | None, factor: str, names: str = "") -> AgreedValue | None:
     """The agreed value of the cell that a link names."""
-    if not (names and factor) or "\x00" in names + factor:
+    if not ((effect or names) and factor) or "\x00" in names + factor:
         return None
     try:
-        subject_id = subject_named(Subjects(member.project, topic), names, factor)
+        subjects = Subjects(member.project, topic)
+        subject_id = effect_subject(effect.pk) if effect else subject_named(subjects, names, factor)
     except ValidationError:
         return None
     return selectors.agreed_values(member, topic).filter(subject_id=subject_id, factor__key=factor).first()

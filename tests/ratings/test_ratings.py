@@ -169,4 +169,5 @@ def test_the_panel_page_closes_a_round_agrees_a_value_and_opens_another(team):
     assert "no line “7”" in client.post(f"{panel}agree/", agreement).text
     assert "Burns" in client.post(f"{panel}agree/", {**agreement, "names": "1"}, follow=True).text
     client.post(f"{panel}rounds/new/", {"which": "unrated", "blind": "on"})
-    assert team.api("expert").get("ratings/queue/").json() == {"subjects": [unrated], "done": []}
+    queue = team.api("expert").get("ratings/queue/").json()
+    assert queue == {"subjects": [unrated], "done": [], "effects": [], "effects_done": [], "effect_factors": []}

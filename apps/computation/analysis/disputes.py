@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
+from django.utils.translation import gettext as _
 
 from apps.computation.analysis.job import compute_disputes
 from apps.computation.analysis.stored import Analysis, Row, Rows, analysis
@@ -116,5 +117,7 @@ def open_round_on_disputes(*, actor: Member, at_the_top: bool = False, blind: bo
     )
     chosen = (disputes.could_change_top if at_the_top else disputes).in_closed_rounds(RoundMap(actor.project))
     if not chosen.subject_ids:
+        if actor.project.kind.severity_on_effect:
+            raise invalid("subjects", _("No such line or effect is disputed in a closed round."))
         raise invalid("subjects", "No such line is disputed in a closed round.")
     return open_round(actor=actor, subject_ids=chosen.subject_ids, blind=blind, reason=reason)

@@ -6,6 +6,7 @@ from typing import Any
 from django import template
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
+from django.utils.translation import gettext as _
 
 from apps.actions.selectors.doubts import Doubts
 from apps.computation.analysis.confidence import about_confidence, confidence_rows
@@ -19,8 +20,9 @@ from apps.computation.engines.registry import METHODS
 from apps.computation.results import stored_result
 from apps.computation.selectors import Present
 from apps.core.figures import percent
-from apps.projects.models import Member
+from apps.projects.models import Member, Topic
 from apps.projects.scales import Scale
+from apps.ratings.counting import counted
 from apps.ratings.selectors import RoundMap
 
 register = template.Library()
@@ -88,19 +90,32 @@ def _spread(dispute: Row) -> Row:
     }
 
 
+def _names(dispute: Row) -> Row:
+    """How the page's forms and labels name the disputed line or effect."""
+    line, effect = dispute["line"], dispute["effect"]
+    field, pk = ("effects", effect.pk) if effect else ("subjects", line["id"])
+    return {
+        "field": field,
+        "id": pk,
+        "key": f"{'effect-' if effect else ''}{pk}-{dispute['factor'].pk}",
+        "name": _("effect “%(name)s”") % {"name": effect.name[:80]} if effect else _("line %(ref)s") % line,
+    }
+
+
 @register.simple_tag
 def panel_trust(member: Member, page_number: str | None) -> dict[str, Any]:
     found = analysis(member, "disputes")
     disputes = open_disputes(found)
     page = Paginator(disputes.rows, DISPUTES_PER_PAGE).get_page(page_number)
     rounds, closed = found.summary.get("rounds", []), disputes.in_closed_rounds(RoundMap(member.project))
+    at_the_top = closed.could_change_top.subject_ids
     return {
         "found": found,
         "page": page,
-        "disputes": [dispute | {"drawn": _spread(dispute)} for dispute in page],
+        "disputes": [dispute | _names(dispute) | {"drawn": _spread(dispute)} for dispute in page],
         "at_the_top": len(disputes.could_change_top.cells),
-        "lines_to_reopen": len(closed.subject_ids),
-        "top_lines_to_reopen": len(closed.could_change_top.subject_ids),
+        "to_reopen": counted(Topic.FMEA, closed.subject_ids),
+        "top_to_reopen": counted(Topic.FMEA, at_the_top) if at_the_top != closed.subject_ids else "",
         "to_agree": int(Doubts(member.project, stored_result(member.project_id)).to_agree.any(axis=1).sum()),
         "rounds": rounds,
         "compared": any(entry["spread_after"] is not None for entry in rounds),

@@ -64,7 +64,7 @@ class LinkChangeForm(forms.Form):
     page = forms.IntegerField(required=False, min_value=2)
 
 
-class LineIds(forms.TypedMultipleChoiceField):
+class Ids(forms.TypedMultipleChoiceField):
     def valid_value(self, value: str) -> bool:
         return value.isascii() and value.isdigit() and len(value) < len(str(MAX_ID))
 
@@ -74,6 +74,7 @@ class DisputesRoundForm(forms.Form):
         choices=[(name, name) for name in ("top", "all", "ticked")],
         error_messages={"required": "Choose the lines to rate again."},
     )
-    subjects = LineIds(coerce=int, required=False)
+    subjects = Ids(coerce=int, required=False)
+    effects = Ids(coerce=int, required=False)
     reason = LongText()
     blind = forms.BooleanField(required=False)

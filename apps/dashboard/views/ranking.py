@@ -133,6 +133,7 @@ def ranking(request: HttpRequest, member: Member) -> HttpResponse:
         listed = {row["id"] for name in ("rows", "severe_rows") for row in tables[name]}
         context |= {
             "live": True,
+            "shows_effects": member.project.kind.severity_on_effect,
             "used": used,
             "differs": any(usual[name] != value for name, value in used.items()),
             "methods": METHODS,

@@ -125,7 +125,10 @@ class QueueSerializer(serializers.Serializer[Any]):
     subjects = serializers.ListField(child=serializers.IntegerField(), help_text="What can be rated now, in order.")
     done = serializers.ListField(child=serializers.IntegerField(), help_text="Those you have rated on every factor.")
     effects = serializers.ListField(child=serializers.IntegerField(), help_text="The effects that can be rated now.")
-    effects_done = serializers.ListField(child=serializers.IntegerField())
+    effects_done = serializers.ListField(child=serializers.IntegerField(), help_text="Those you have rated.")
+    effect_factors = serializers.ListField(
+        child=serializers.CharField(), help_text="The keys of the factors that are rated on effects, and not on lines."
+    )
 
 
 class RatingQueue(ProjectView):
@@ -141,6 +144,7 @@ class RatingQueue(ProjectView):
                 "done": [pk for pk in done if pk > 0],
                 "effects": [-pk for pk in subjects if pk < 0],
                 "effects_done": [-pk for pk in done if pk < 0],
+                "effect_factors": Subjects(self.member.project, topic).effect_factors,
             }
         )
 
@@ -168,6 +172,7 @@ class CardSerializer(serializers.Serializer[Any]):
     ref = serializers.CharField(allow_blank=True)
     title = serializers.CharField()
     facts = serializers.ListField(child=serializers.ListField(child=serializers.CharField()))
+    effects = serializers.ListField(child=serializers.IntegerField(), help_text="Those that give a line its severity.")
     round = CardRoundSerializer()
     group = serializers.ListField(child=serializers.DictField(), help_text="The open lines of the same failure mode.")
     ratings = serializers.DictField(help_text="By factor, what you have said in this round.")

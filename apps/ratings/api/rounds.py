@@ -37,7 +37,8 @@ class RoundSerializer(TopicQuery):
         max_length=limits.LINES,
         default=None,
         allow_null=True,
-        help_text="The ids of its effects, where severity is rated on those. Left out, they are those of its lines.",
+        help_text="The ids of its effects, where severity is rated on those. Left out, they are those of its lines. "
+        "Given without `subjects`, the round has no lines.",
     )
     blind = serializers.BooleanField(default=True)
     fresh = serializers.BooleanField(default=False, help_text="A cell's first new rating ends all its earlier ones.")
@@ -72,9 +73,9 @@ class Rounds(ProjectView):
         """Opens another round. The present round of its lines must be closed."""
         values = validated(RoundSerializer, request.data)
         ids, effects = values.pop("main_ids"), values.pop("effect_ids")
-        if effects:
+        if effects is not None:
             ids = [*(ids or ()), *map(effect_subject, effects)]
-        elif ids and effects is None and values["topic"] == Topic.FMEA:
+        elif ids and values["topic"] == Topic.FMEA:
             ids = selectors.with_their_effects(self.member.project, ids)
         return _answer(rounds.open_round(actor=self.member, subject_ids=ids, **values), 201)
 
@@ -97,14 +98,16 @@ class ProgressSerializer(serializers.Serializer[Any]):
     seat = serializers.IntegerField(source="seat.pk", allow_null=True, help_text="Null where raters are anonymous.")
     expert = serializers.CharField(source="seat.name", allow_null=True)
     done = serializers.IntegerField()
-    total = serializers.IntegerField()
+    total = serializers.IntegerField(help_text="Lines and effects together, or subsystems.")
 
 
 class Progress(ProjectView):
     @extend_schema(parameters=[TopicQuery], responses=ProgressSerializer(many=True), tags=["rounds"])
     def get(self, request: Request) -> Response:
         """How far each seat is in the open rounds, or else got in the last."""
-        return self.paged(selectors.progress(self.member, topic_of(request)), ProgressSerializer)
+        topic = topic_of(request)
+        subjects = selectors.latest_subjects(self.member.project, topic)
+        return self.paged(selectors.progress(self.member, topic, subjects), ProgressSerializer)
 
 
 class AgreeSerializer(SubjectFields):

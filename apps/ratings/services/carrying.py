@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from apps.core.database import bulk_insert, in_batches
 from apps.core.errors import clean_text, invalid
+from apps.history.phrases import Phrase, text_and_phrase
 from apps.history.services import Change, record_many
 from apps.projects.access import require_facilitator
 from apps.projects.changes import changing
@@ -20,7 +21,7 @@ from apps.ratings.subjects import Subjects
 def carry_agreed_values(
     *,
     actor: Member,
-    values: Mapping[tuple[int, str], tuple[float, str]],
+    values: Mapping[tuple[int, str], tuple[float, Phrase | str]],
     dates: Mapping[tuple[int, str], datetime] | None = None,
 ) -> int:
     """Takes a value and its reason by subject and factor's key, and returns how many changed. One that stands is left.
@@ -33,45 +34,58 @@ def carry_agreed_values(
     with changing(actor):
         factors = {factor.key: factor for factor in factors_of(actor.project)}
         subjects = Subjects(actor.project)
-        labels = subjects.labels({line for line, _ in values})
+        labels = subjects.labels({subject for subject, _ in values})
         counting = AgreedValue.objects.filter(factor__in=factors.values(), counts=True)
         cells = counting.values_list("subject_id", "factor__key", "id", "value")
-        before = {(line, key): (pk, value) for line, key, pk, value in cells}
+        before = {(subject, key): (pk, value) for subject, key, pk, value in cells}
         new = {
-            cell: (value, clean_text("reason", reason, required=True))
+            cell: (value, reason if isinstance(reason, Phrase) else clean_text("reason", reason, required=True))
             for cell, (value, reason) in values.items()
             if cell not in before or before[cell][1] != value
         }
         rounds, now, rows = RoundMap(actor.project), timezone.now(), []
-        for (line, key), (value, reason) in new.items():
-            if not (line in labels and key in factors and (current := rounds.of(line))):
-                raise invalid("line", f"This project has no line {line} with a factor {key}.")
-            subjects.check_factor(line, factors[key])
+        for (subject, key), (value, reason) in new.items():
+            if not (subject in labels and key in factors and (current := rounds.of(subject))):
+                noun = subjects.type_of(subject).noun
+                raise invalid(noun, f"This project has no {noun} {abs(subject)} with a factor {key}.")
+            subjects.check_factor(subject, factors[key])
             try:
                 number = factors[key].scale.read(value)
             except ValueError as error:
-                raise invalid("value", f"{labels[line]}: {error}") from None
-            at = (dates or {}).get((line, key), now)
-            rows.append((factors[key].pk, line, number, reason, current.pk, actor.user_id, at, True))
+                raise invalid("value", f"{labels[subject]}: {error}") from None
+            at = (dates or {}).get((subject, key), now)
+            rows.append(
+                (factors[key].pk, subject, number, *text_and_phrase(reason), current.pk, actor.user_id, at, True)
+            )
         for batch in in_batches(before[cell][0] for cell in new if cell in before):
             AgreedValue.objects.filter(pk__in=batch).update(counts=False)
-        names = ("factor", "subject_id", "value", "reason", "round", "recorded_by", "recorded_at", "counts")
+        names = (
+            "factor",
+            "subject_id",
+            "value",
+            "reason",
+            "reason_phrase",
+            "round",
+            "recorded_by",
+            "recorded_at",
+            "counts",
+        )
         bulk_insert(AgreedValue, names, rows)
-        ids = {(line, key): pk for line, key, pk, _ in cells.all()}
+        ids = {(subject, key): pk for subject, key, pk, _ in cells.all()}
         record_many(
             actor,
             (
                 Change(
                     "agreement.recorded",
-                    ids[line, key],
-                    labels[line],
-                    {key: before[line, key][1]} if (line, key) in before else None,
+                    ids[subject, key],
+                    labels[subject],
+                    {key: before[subject, key][1]} if (subject, key) in before else None,
                     {key: value},
                     reason,
-                    subjects.line_id(line),
+                    subjects.line_id(subject),
                     Topic.FMEA,
                 )
-                for (line, key), (value, reason) in new.items()
+                for (subject, key), (value, reason) in new.items()
             ),
         )
     return len(new)

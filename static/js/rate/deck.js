@@ -1,4 +1,6 @@
 // The subjects to rate, and what this seat has said of them. Cards are fetched ahead, so moving on never waits.
+import { effectSubject, isEffect, reference, subjectOf } from "./subjects.js";
+
 const CHUNK = 50;
 const AHEAD = 100;
 
@@ -9,6 +11,8 @@ export class Deck {
   ids = [];
   // The subjects whose every factor is rated and saved.
   done = new Set();
+  // The keys of the factors that are rated on effects, and not on lines.
+  effectFactors = [];
   #cards = new Map();
   #chunks = new Map();
   // By cell: the entries that the server has acknowledged, each with its `tick`.
@@ -31,8 +35,10 @@ export class Deck {
   async #fetchCards(ids, into) {
     for (let start = 0; start < ids.length; start += CHUNK) {
       const tick = ++this.#tick;
-      const cards = await this.#get("cards", ids.slice(start, start + CHUNK).map((id) => `&id=${id}`).join(""));
-      for (const card of cards) into.set(card.id, { ...card, tick });
+      const query = ids.slice(start, start + CHUNK).map((id) => `&${new URLSearchParams(reference(id, "id"))}`);
+      for (const card of await this.#get("cards", query.join(""))) {
+        into.set(subjectOf(card), { ...card, id: subjectOf(card), tick });
+      }
     }
   }
 
@@ -40,8 +46,9 @@ export class Deck {
   async load(ids) {
     const [tick, cards] = [++this.#tick, new Map()];
     const [queue, factors] = await Promise.all([this.#get("queue"), this.#get("../factors"), this.#fetchCards([...new Set(ids)], cards)]);
-    this.ids = queue.subjects;
-    this.done = new Set(queue.done);
+    this.ids = [...queue.effects.map(effectSubject), ...queue.subjects];
+    this.done = new Set([...queue.effects_done.map(effectSubject), ...queue.done]);
+    this.effectFactors = queue.effect_factors;
     this.#cards = cards;
     this.#chunks = new Map();
     const meanwhile = [...this.#acknowledged.values()].flat().filter((one) => one.tick > tick);
@@ -76,6 +83,11 @@ export class Deck {
 
   cardOf(id) {
     return this.#cards.get(id);
+  }
+
+  // The keys of the factors that a subject is rated on.
+  factorsOf(id) {
+    return this.#cards.get(id)?.factors ?? this.factors.filter((key) => this.effectFactors.includes(key) === isEffect(id));
   }
 
   // Undefined until it has been fetched.
@@ -149,12 +161,12 @@ export class Deck {
   }
 
   check(id) {
-    if (this.factors.every((factor) => this.saved(id, factor).rated)) this.done.add(id);
+    if (this.factorsOf(id).every((factor) => this.saved(id, factor).rated)) this.done.add(id);
   }
 
   // Unlike `done`, this includes ratings that are on their way.
   isFinished(id) {
-    return this.done.has(id) || this.factors.every((factor) => this.said(id, factor));
+    return this.done.has(id) || this.factorsOf(id).every((factor) => this.said(id, factor));
   }
 
   get doneCount() {

@@ -1,6 +1,7 @@
 // Ratings on their way to the server. Each stays in the browser's storage until the server has acknowledged it,
 // so neither a lost connection, an expired sign-in nor a closed tab loses one.
 import { csrfToken } from "../forms/once.js";
+import { reference } from "./subjects.js";
 
 const BATCH = 1000;
 const RETRY_MS = 2000;
@@ -119,7 +120,7 @@ export class Outbox {
 
   #body({ key, subject, entry, replaces = EMPTY }) {
     const anyValue = this.#justChosen.delete(key) && { rated: undefined, value: undefined };
-    return { [this.noun]: subject, ...entry, replaces: { ...replaces, ...anyValue } };
+    return { ...reference(subject, this.noun), ...entry, replaces: { ...replaces, ...anyValue } };
   }
 
   // One request at a time, so that ratings arrive in the order they were given.

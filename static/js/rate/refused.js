@@ -1,4 +1,6 @@
 // The list of ratings that the server refused, each with what can be done about it now.
+import { effectSubject } from "./subjects.js";
+
 const MOST_LISTED = 20;
 // The fields of an entry for which sending it again cannot help.
 const FAULTY = ["factor", "value", "low", "high", "comment"];
@@ -10,15 +12,20 @@ const withComment = (words, comment) => [words, comment && `“${comment}”`].f
 export class RefusedList {
   #drawn;
 
-  // `save`, `discard` and `rateAgain` are each called with a list of the outbox's items.
-  constructor(root, { deck, columns, save, discard, rateAgain }) {
-    Object.assign(this, { root, deck, columns, save, discard, rateAgain });
+  // `save` and `discard` are called with a list of the outbox's items, and `goToCell` with a subject and a factor's key.
+  constructor(root, { deck, columns, save, discard, goToCell }) {
+    Object.assign(this, { root, deck, columns, save, discard, goToCell });
   }
 
-  // One of "none", "rate", "choose" and "save". With "choose", also what is saved at present, in words.
+  // One of "none", "rate", "choose", "save" and "moved". With "choose", also what is saved at present, in words.
+  // "moved" is for a line's severity in a project that has since been converted. It comes with an effect to rate instead.
   #remedy({ subject, entry, cause }) {
     const column = this.columns.find(({ key }) => key === entry.factor);
     if (!column || !this.deck.cardOf(subject)) return { remedy: "none" };
+    if (!this.deck.factorsOf(subject).includes(entry.factor)) {
+      const effects = this.deck.cardOf(subject).effects.map(effectSubject);
+      return { remedy: "moved", effect: effects.find((effect) => this.deck.ids.includes(effect)) };
+    }
     const otherScale = entry.value != null && entry.top !== undefined && entry.top !== column.values.at(-1);
     if (otherScale || FAULTY.includes(cause)) return { remedy: "rate" };
     const saved = this.deck.saved(subject, entry.factor);
@@ -33,11 +40,14 @@ export class RefusedList {
     return button;
   }
 
-  #row({ item, remedy, present }) {
+  #row({ item, remedy, present, effect }) {
     const said = withComment(item.words, item.entry.comment) || (item.entry.value === undefined ? "no comment" : "");
-    const row = element("li", `${item.name}${said && `: ${said}`}. ${item.refusal}`);
+    const refusal = remedy === "moved" ? this.root.dataset.moved : item.refusal;
+    const row = element("li", `${item.name}${said && `: ${said}`}. ${refusal}`);
+    const goTo = (subject) => () => this.goToCell(subject, item.entry.factor);
     const buttons = element("div", "", "row");
-    if (remedy === "rate") buttons.append(this.#button("Rate it again", this.rateAgain, [item]));
+    if (remedy === "rate") buttons.append(this.#button("Rate it again", goTo(item.subject)));
+    if (effect) buttons.append(this.#button(this.root.dataset.rateEffect, goTo(effect)));
     if (remedy === "choose") {
       row.append(element("div", `Saved at present: ${present}.`));
       buttons.append(

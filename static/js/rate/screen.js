@@ -5,12 +5,13 @@ import { FactorColumn } from "./factor.js";
 import { Outbox } from "./outbox.js";
 import { RefusedList } from "./refused.js";
 import { showStatus } from "./status.js";
+import { effectSubject, isEffect } from "./subjects.js";
 
 const RETRY_MS = 2000;
 const NEARBY = 50;
 const root = document.querySelector("#rate");
 const $ = (selector) => root.querySelector(selector);
-const { api, topic, noun, seat, owner } = root.dataset;
+const { api, topic, noun, effectNoun, seat, owner } = root.dataset;
 const Noun = noun[0].toUpperCase() + noun.slice(1);
 const columns = [...root.querySelectorAll("[data-factor]")].map((column) => new FactorColumn(column));
 const together = $("[data-group] input");
@@ -18,6 +19,7 @@ const together = $("[data-group] input");
 const deck = new Deck({ api, topic, factors: columns.map((column) => column.key) });
 let failure = null;
 let place = 0;
+// The index of the column that keys go to.
 let active = 0;
 // Undefined while no subject is in view. Keys then do nothing, since they would rate something unseen.
 let card;
@@ -53,8 +55,13 @@ const refusedList = new RefusedList($("#refused"), {
     outbox.add(changes);
   },
   discard: (items) => outbox.discard(items),
-  rateAgain: ([{ subject, entry }]) => goTo(deck.ids.indexOf(subject), deck.factors.indexOf(entry.factor)),
+  goToCell: (subject, factor) => goTo(deck.ids.indexOf(subject), deck.factorsOf(subject).indexOf(factor)),
 });
+
+// The columns of the factors that the subject in view is rated on.
+const shownColumns = () => columns.filter(({ key }) => card.factors.includes(key));
+// The index of the shown column that is so many places from the active one, or -1.
+const neighbour = (by) => columns.indexOf(shownColumns()[shownColumns().indexOf(columns[active]) + by]);
 
 function showChanges() {
   const { items } = outbox;
@@ -86,15 +93,20 @@ async function refresh() {
   await load(deck.ids.slice(place, place + NEARBY));
   const at = deck.ids.indexOf(card?.id);
   if (at >= 0 && deck.card(at)) {
+    // Converting the project takes severity off the line.
+    const leaving = shownColumns().filter(({ key }) => !deck.card(at).factors.includes(key));
+    leaving.forEach(saveComment);
     [place, card] = [at, deck.card(at)];
     const lostFocus = document.activeElement === document.body;
     showCard("draw");
+    if (leaving.length) toast($("#refused").dataset.moved, "warning");
+    if (leaving.includes(columns[active])) activate(columns.indexOf(shownColumns()[0]));
     deck.fetchAhead(place);
     if (lostFocus) columns[active].focus();
   } else {
     if (card) columns.forEach(saveComment);
     if (!deck.ids.length) view("closed");
-    else if (at >= 0) goTo(at, active);
+    else if (at >= 0) goTo(at, Math.max(0, deck.factorsOf(deck.ids[at]).indexOf(columns[active].key)));
     else goToUnfinished(place);
   }
   showChanges();
@@ -132,7 +144,8 @@ function showProgress() {
 // `how` is the columns' method: "open" for another subject, "draw" for the same one again.
 function showCard(how = "open") {
   const round = card.round.number > 1 ? ` · round ${card.round.number}` : "";
-  $("[data-place]").textContent = `${Noun} ${card.ref}${round}`;
+  $("[data-place]").textContent = `${isEffect(card.id) ? effectNoun : `${Noun} ${card.ref}`}${round}`;
+  $("#sheet").dataset.type = card.type;
   $("[data-title]").textContent = card.title;
   Object.assign($("[data-jump] input"), { value: place + 1, max: deck.ids.length });
   Object.assign($("[data-reason]"), { textContent: card.round.reason, hidden: !card.round.reason });
@@ -152,7 +165,10 @@ function showCard(how = "open") {
     together.parentElement.hidden = card.group.length < 2;
     together.nextElementSibling.textContent = `One ${columns[0].name.toLowerCase()} for all ${card.group.length} lines of this failure mode`;
   }
-  columns.forEach((column) => column[how](card, deck));
+  for (const column of columns) {
+    column.root.hidden = !card.factors.includes(column.key);
+    column[how](card, deck);
+  }
   // A comment that was refused with its rating goes back in its box, to be sent with the new rating.
   for (const { subject, entry, cause } of outbox.refused) {
     const box = subject === card.id && cause === "top" && entry.comment && columns.find(({ key }) => key === entry.factor)?.comment;
@@ -167,7 +183,7 @@ function activate(index, focus = true) {
   if (focus) columns[index].focus();
 }
 
-// Without a factor, it starts at the first that has no rating.
+// `factor` is a place among the subject's own, or -1 for the last. Without it, it starts at the first with no rating.
 async function goTo(wanted, factor) {
   if (wanted < 0) return;
   if (wanted >= deck.ids.length) return goToUnfinished(0);
@@ -186,7 +202,9 @@ async function goTo(wanted, factor) {
   showCard();
   showProgress();
   if (scrollY) scrollTo(0, 0);
-  activate(factor ?? Math.max(0, columns.findIndex((column) => !deck.said(card.id, column.key))));
+  const shown = shownColumns();
+  const first = factor === undefined ? shown.find(({ key }) => !deck.said(card.id, key)) : shown.at(factor);
+  activate(columns.indexOf(first ?? shown[0]));
 }
 
 function goToUnfinished(from) {
@@ -197,7 +215,8 @@ function goToUnfinished(from) {
 // An item for the outbox. It holds only the parts that the person changed, so that the others stay as they are saved.
 function change(column, { id, round }, { rating, comment }) {
   const savedRating = { ...deck.saved(id, column.key), comment: undefined };
-  const name = `${Noun} ${deck.cardOf(id)?.ref ?? `of “${card.title}”`}, ${column.name}`;
+  const subject = isEffect(id) ? `${effectNoun} “${card.title}”` : `${Noun} ${deck.cardOf(id)?.ref ?? `of “${card.title}”`}`;
+  const name = `${subject}, ${column.name}`;
   const item = { subject: id, entry: { factor: column.key, round }, replaces: {}, place: id === card.id ? place : deck.ids.indexOf(id), name };
   if (rating) {
     const { value, low, high } = { ...deck.said(id, column.key), ...rating };
@@ -252,7 +271,7 @@ function saveRange(column) {
 
 // The first time through, it passes over what is finished. On a second look it takes every subject in turn.
 function moveOn(wasDone) {
-  if (active < columns.length - 1) activate(active + 1);
+  if (neighbour(1) >= 0) activate(neighbour(1));
   else if (wasDone) goTo(place + 1);
   else goToUnfinished(deck.isFinished(card.id) ? place + 1 : place);
 }
@@ -282,8 +301,8 @@ const commands = {
   previous: () => goTo(place - 1),
   next: () => goTo(place + 1),
   unfinished: () => goToUnfinished(place + 1),
-  left: () => (active ? activate(active - 1) : goTo(place - 1, columns.length - 1)),
-  right: () => (active < columns.length - 1 ? activate(active + 1) : goTo(place + 1, 0)),
+  left: () => (neighbour(-1) >= 0 ? activate(neighbour(-1)) : goTo(place - 1, -1)),
+  right: () => (neighbour(1) >= 0 ? activate(neighbour(1)) : goTo(place + 1, 0)),
   up: () => step(1),
   down: () => step(-1),
   keep: keepEarlier,
@@ -356,6 +375,7 @@ addEventListener("focus", () => outbox.refused.length && refresh());
 await outbox.send();
 await load([]);
 showChanges();
-const asked = deck.ids.indexOf(Number(new URLSearchParams(location.search).get(noun)));
+const query = new URLSearchParams(location.search);
+const asked = deck.ids.indexOf(query.has("effect") ? effectSubject(query.get("effect")) : Number(query.get(noun)));
 if (!deck.ids.length) view("closed");
 else await (asked >= 0 ? goTo(asked) : goToUnfinished(0));

@@ -153,7 +153,7 @@ class Disputes(AnalysisView):
 @extend_schema(tags=["trust"])
 class DisputesRound(ProjectView):
     @extend_schema(
-        summary="Open another round on the disputed lines alone",
+        summary="Open another round on the disputed lines and effects alone",
         request=DisputesRoundSerializer,
         responses={201: DisputesRoundSerializer},
     )
