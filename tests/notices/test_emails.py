@@ -8,12 +8,14 @@ from django.utils import timezone
 
 from apps.actions.services.actions import add_action, update_action
 from apps.actions.services.importing import ActionRow, import_actions
+from apps.kind_change.services import convert_project
 from apps.notices import outbox, tasks
 from apps.notices.models import Notice
 from apps.projects.services.invitations import invite, withdraw_invitation
 from apps.projects.services.members import add_member, remove_member
 from apps.projects.services.projects import update_project
 from apps.ratings.services.rounds import open_round
+from apps.worksheets.services import save_lines
 
 
 def sent(mail):
@@ -43,6 +45,15 @@ def test_the_panel_hears_of_a_round_and_so_does_a_new_expert(team, mail):
     assert sorted(sent(mail)) == [(name, "Round 2 is open") for name in ("expert", "outsider", "second-expert")]
     assert "2 lines are waiting" in mail[0].body
     assert f"/projects/{team.id}/rate/" in mail[0].body
+
+
+def test_the_call_counts_effects_and_lines_apart(team, mail):
+    drafts = [{"failure_mode": "Leaks", "effect": "Coolant lost", "cause": cause} for cause in "AB"]
+    save_lines(actor=team.facilitator, drafts=drafts)
+    convert_project(actor=team.facilitator, kind="design")
+    team.close_rounds()
+    open_round(actor=team.facilitator)
+    assert "1 effect and 2 lines are waiting for your rating." in mail[0].body
 
 
 def test_an_owner_hears_once_unless_they_gave_it_to_themselves(team, mail):

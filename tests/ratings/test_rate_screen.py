@@ -5,12 +5,14 @@ from django.contrib.sessions.models import Session
 from django.utils import timezone
 from playwright.sync_api import expect
 
+from apps.kind_change.services import convert_project
 from apps.projects.services.factors import use_builtin_scale
 from apps.ratings.models import Rating
 from apps.worksheets.models import Line
 from apps.worksheets.services import save_lines
 from tests.cast import make_team
 from tests.chromium import session_cookie
+from tests.ratings.pump import Pump
 
 
 @pytest.fixture
@@ -277,3 +279,38 @@ def test_what_a_released_version_left_on_the_device_fills_gaps_and_overwrites_no
     page.reload()
     expect(page.locator("#refused li")).to_have_text([re.compile("Line 1, S: 3. .*Saved at present")])
     assert stored() == [9, 3]
+
+
+def test_a_project_is_converted_under_the_screen_and_severity_moves_to_the_effects(browse, team):
+    pump = Pump(team)
+    page = open_screen(browse, team)
+    page.wait_for_load_state("networkidle")
+    page.context.set_offline(True)
+    page.keyboard.type("8")
+    convert_project(actor=team.facilitator, kind="design")
+    page.context.set_offline(False)
+    expect(page.locator("#refused")).to_contain_text("Line 1, Severity: Very high. Severity is now rated once")
+    expect(page.locator(".factor:visible h3")).to_have_text(["Occurrence", "Detection"])
+    expect(page.locator("[data-facts]")).to_contain_text("Coolant lost Motor burns")
+    page.keyboard.type("34")
+
+    page.get_by_role("button", name="Rate its effect").click()
+    expect(page.locator("[data-title]")).to_have_text("Coolant lost")
+    expect(page.locator(".factor:visible h3")).to_have_text(["Severity"])
+    page.context.set_offline(True)
+    page.keyboard.type("6956")
+    page.context.set_offline(False)
+    page.get_by_role("button", name="Discard them").click()
+    expect(page.locator("#rate-progress")).to_have_text("4 of 5 rated")
+    all_saved(page)
+    saved = Rating.objects.order_by("subject_id", "factor_id").values_list("subject_id", "factor__key", "value")
+    first, second, _ = pump.lines
+    on_lines = [(first, "O", 3), (first, "D", 4), (second, "O", 5), (second, "D", 6)]
+    assert list(saved) == [(-pump.burns, "S", 9), (-pump.lost, "S", 6), *on_lines]
+
+    page.goto(f"/projects/{team.id}/rate/?effect={pump.burns}")
+    expect(page.locator("[data-title]")).to_have_text("Motor burns")
+    page.keyboard.press("ArrowRight")
+    expect(page.locator(".factor.active h3")).to_have_text("Occurrence")
+    page.keyboard.press("ArrowLeft")
+    expect(page.locator(".factor.active [data-said]")).to_have_text("Hazardous with warning")

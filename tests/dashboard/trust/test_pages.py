@@ -12,7 +12,7 @@ from apps.dashboard.templatetags.trust import chance
 from apps.projects.models import Project
 from apps.ratings.services.agreement import agree_value
 from apps.worksheets.models import Line
-from apps.worksheets.services import update_line
+from apps.worksheets.services import save_lines, update_line
 from tests.computation.analysis.panels import EXPERTS, metro_door, settle, split_panel
 
 pytestmark = pytest.mark.analyses
@@ -157,7 +157,9 @@ def test_queries_do_not_grow_with_lines_or_experts(team):
     # Naming the severe lines outside the top takes one query however many they are, so both sizes have some.
     team.rate("expert", {team.add_lines(1)[0]: (9,)})
     few = queries()
-    lines = team.add_lines(60)
+    # With effects, as the case's lines have. Lines without one take one more query, however many they are.
+    drafts = [{"failure_mode": f"Mode {n}", "effect": f"Effect {n}", "cause": f"Cause {n}"} for n in range(60)]
+    lines = save_lines(actor=team.facilitator, drafts=drafts).ids
     for at, name in enumerate(EXPERTS[:2]):
         team.rate(name, {line: (1 + line % 10, 2 + 7 * at, 1 + line % 7) for line in lines})
     assert all(now <= before for now, before in zip(queries(), few, strict=True))
