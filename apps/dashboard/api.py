@@ -78,7 +78,7 @@ class RankedLineSerializer(LineTexts):
     rank = serializers.IntegerField(allow_null=True)
     rpn = serializers.IntegerField(allow_null=True)
     action_priority = serializers.ChoiceField(["H", "M", "L"], allow_null=True)
-    priority = serializers.CharField(source="action_priority", allow_null=True, help_text="By the kind's rule.")
+    priority = serializers.CharField(allow_null=True, help_text="By the kind's rule.")
     severe = serializers.BooleanField(
         help_text="S rounds to 9 or more, or to nine tenths of the top of another scale. See also `severity_disputed`."
     )
@@ -187,6 +187,7 @@ class Ranking(ResultView):
             page = self.page_of(lines)
             listed = [*page, *unrated[:UNRATED_LISTED]]
             rows = ranking_rows(source, ranking, [*listed, *left_out.named])
+            rows = [row | {"priority": row["action_priority"]} for row in rows]
             notes = notes_on_causes(source, ranking, query.get("operator"))
             return self.answer(
                 rows[: len(page)],

@@ -43,7 +43,7 @@ def test_a_line_says_why_it_has_no_severity(pump):
     assert "because its failure mode has no effect yet. Nobody has rated O, D." in words(pump.page(f"lines/{bare}/"))
     ranking = words(pump.page("ranking/"))
     assert (ranking.count("No S: an effect is unrated"), ranking.count("No S: its failure mode has no")) == (2, 1)
-    assert words(pump.page("ranking/working/")).count("Unrated: it lacks S") == 3
+    assert words(pump.page("methods/working/")).count("Unrated: it lacks S") == 3
     (not_listed,) = pump.team.browser("manager").get("/").context["not_listed"]
     assert not_listed["severe"] == 2
 

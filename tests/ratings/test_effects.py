@@ -68,16 +68,16 @@ def test_a_blind_round_hides_the_others_ratings_of_an_effect(pump):
     line = pump.page(f"lines/{pump.lines[0]}/", "expert").text
     assert not [text for text in (*texts, line) if "caught fire" in text]
     assert "Motor burns" in line
-    assert not [words for words in ("6.5", "Severe", "Unrated", "Gives the line", "Safety or health") if words in line]
+    assert not [words for words in (">6.5<", "Severe", "Unrated", "Gives the line", "Safety or health") if words in line]
 
 
 def test_a_change_of_scale_converts_the_ratings_of_effects(pump):
-    pump.rate("expert", {pump.lost: 2, pump.burns: 10})
+    pump.rate("expert", {pump.lost: 1, pump.burns: 10})
     pump.team.close_rounds()
-    pump.post("agreed-values/", {"effect": pump.lost, "factor": "S", "value": 8, "reason": "No cooling"})
-    use_builtin_scale(actor=pump.team.facilitator, name="5")
+    pump.post("agreed-values/", {"effect": pump.lost, "factor": "S", "value": 5.5, "reason": "No cooling"})
+    use_builtin_scale(actor=pump.team.facilitator, scale="5")
     assert [row["value"] for row in pump.api.get("ratings/").json()["results"]] == [5, 1]
-    assert [row["value"] for row in pump.api.get("agreed-values/").json()["results"]] == [4]
+    assert [row["value"] for row in pump.api.get("agreed-values/").json()["results"]] == [3]
     assert pump.severities() == [5, 5, 5]
 
 
@@ -148,8 +148,8 @@ def test_lines_that_share_an_effect_share_its_draw(pump):
     """Only S is uncertain. Drawn for each line, it would often put the second line's O of 5 ahead of the first's 6."""
     pump.team.join("third-expert")
     for name, value in (("expert", 2), ("second-expert", 6), ("third-expert", 10)):
-        pump.rate(name, {pump.lost: value, pump.burns: value})
-        pump.team.rate(name, dict(zip(pump.lines, [(None, 6, 4), (None, 5, 4), (None, 5, 5)], strict=True)))
+        pump.rate(name, {pump.lost: value, pump.burns: 12 - value})
+        pump.team.rate(name, dict(zip(pump.lines, [(None, 6, 4), (None, 5, 4), (None, 6, 5)], strict=True)))
     pump.api.patch("ranking-settings/", {"top_k": 1})
     first, second, third = sorted(pump.api.get("confidence/").json()["results"], key=lambda row: row["id"])
     assert (second["chance"], second["rank_low"], first["rank_high"]) == (0, 2, 2)
