@@ -3,6 +3,7 @@ from django.db import models
 from django.utils import timezone
 
 from apps.core import limits
+from apps.history.phrases import Phrase, phrase
 from apps.projects.models import Project
 from apps.ratings.models import Round
 from apps.worksheets.models import Cause, Line
@@ -67,7 +68,11 @@ class Action(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"Action {self.number}"
+        return str(self.label)
+
+    @property
+    def label(self) -> Phrase:
+        return phrase("action", number=self.number)
 
     @property
     def owner_text(self) -> str:

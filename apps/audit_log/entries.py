@@ -10,20 +10,22 @@ from django.utils import timezone
 from django.utils.translation import gettext
 
 from apps.accounts.models import User
-from apps.audit_log.fields import heading_of, in_order
+from apps.audit_log.fields import Fields
 from apps.audit_log.selectors import is_anonymous
 from apps.audit_log.summaries import summary_template
-from apps.audit_log.values import field_text, kept_column_texts, level_texts, rating_text
+from apps.audit_log.values import field_text, kept_column_texts, level_texts, pooled_text, rating_text
 from apps.history.file_names import FileNames
 from apps.history.models import Event
 from apps.history.phrases import Phrase
 from apps.projects.models import Member, Topic
 from apps.worksheets.columns import without_seats_columns
 
-# Fields that are not listed, because the summary and the event's own time say the same.
-_IMPLIED = ("archived_at", "closed_at")
+# Fields that are not listed, because the summary, the event's own time or another field says the same.
+_IMPLIED = ("archived_at", "closed_at", "into_id")
 # The starts of the kinds whose fields are factors' keys.
 _BY_FACTOR = ("rating.", "agreement.", "revised_ratings.", "line.severity_changed")
+# Of those, the kinds whose values are the panel's means, which nobody typed.
+_POOLED = ("rating.carried", "line.severity_changed")
 
 
 class Detail(NamedTuple):
@@ -75,8 +77,8 @@ class EntryBuilder:
         self.seats = {seat.pk: seat for seat in member.project.seats.all()}
         self.file_names = FileNames(member.project_id)
         self.users = {user.pk: user for user in User.objects.filter(memberships__project=member.project_id)}
-        # An export has up to millions of events of a few kinds, so each of these is translated only once.
-        self.summary_template, self.heading_of = cache(summary_template), cache(heading_of)
+        # An export has up to millions of events of a few kinds, so each summary is translated only once.
+        self.summary_template, self.fields = cache(summary_template), Fields(member.project.kind)
 
     def _user(self, pk: int) -> User:
         """A user who has left the project costs one query."""
@@ -91,17 +93,18 @@ class EntryBuilder:
         names = [name for name in {**before, **after} if name not in _IMPLIED]
         if event.kind.startswith(_BY_FACTOR):
             known = {key: name for (topic, key), name in self.factors.items() if topic == (event.topic or Topic.FMEA)}
+            text = pooled_text if event.kind in _POOLED else rating_text
             for key in [key for key in {**known, **dict.fromkeys(names)} if key in names]:
-                yield Detail(known.get(key, key), rating_text(before.get(key)), rating_text(after.get(key)))
+                yield Detail(known.get(key, key), text(before.get(key)), text(after.get(key)))
             return
-        for name in in_order(names):
+        for name in self.fields.in_order(names):
             was, now = before.get(name), after.get(name)
             if name == "levels" and event.kind.startswith("factor."):
                 yield from _changed_texts(level_texts(was), level_texts(now))
             elif name == "extra" and event.kind.startswith("line."):
                 yield from _changed_texts(kept_column_texts(was), kept_column_texts(now))
             elif any(sides := (self._text(name, was), self._text(name, now))):
-                yield Detail(self.heading_of(name), *sides)
+                yield Detail(self.fields.heading(event.kind, name), *sides)
 
     def _visible(self, values: dict[str, Any] | None) -> dict[str, Any] | None:
         """Removes what could reveal ratings: kept columns, and a special characteristic, even one since cleared."""

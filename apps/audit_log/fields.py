@@ -4,29 +4,24 @@ Stored events name these fields, so a heading stays here after its field has lef
 """
 
 from collections.abc import Iterable
+from functools import cache
 
 from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.audit_log.values import spaced
+from apps.projects.kinds.columns import COLUMNS
+from apps.projects.kinds.kind import Kind
 
 # These are listed first, in this order. The others follow by name.
 _LEADING = {
     "name": _("Name"),
     "description": _("Description"),
-    "ref": _("Ref"),
     "parent": _("Parent"),
-    "item": _("Item"),
     "element": _("Element"),
-    "function": _("Function"),
-    "failure_mode": _("Failure mode"),
-    "effect": _("Effect"),
+    **{key: column.heading for key, column in COLUMNS.items()},
     "effects": _("Effects"),
-    "cause": _("Cause"),
-    "prevention": _("Prevention controls"),
-    "detection": _("Detection controls"),
-    "characteristic": _("Special characteristic"),
 }
 HEADINGS = {
     **_LEADING,
@@ -54,7 +49,6 @@ HEADINGS = {
     "host": _("Host"),
     "hours": _("Hours"),
     "importance": _("Importance"),
-    "into": _("Into"),
     "key": _("Key"),
     "kind": _("Kind"),
     "kind_key": _("Kind"),
@@ -98,18 +92,33 @@ HEADINGS = {
     "weight": _("Weight"),
     "work_type": _("Work type"),
 }
-_PLACES = {name: place for place, name in enumerate(_LEADING)}
 
 
-def heading_of(name: str) -> str:
+class Fields:
+    """The fields of one project's events, in the words of its kind."""
+
+    def __init__(self, kind: Kind) -> None:
+        self._of_lines = kind.headings
+        self._of_header = {f"header.{field.key}": str(field.label) for field in kind.header}
+        self._places = {name: place for place, name in enumerate([*_LEADING, *self._of_header])}
+        # An export has up to millions of events, so each heading is translated only once.
+        self._general = cache(_general_heading)
+
+    def heading(self, event_kind: str, name: str) -> str:
+        own = self._of_lines if event_kind.startswith("line.") else self._of_header
+        if name == "into":
+            return gettext("Split off") if event_kind.endswith(".split") else gettext("Merged into")
+        return own.get(name) or self._general(name)
+
+    def in_order(self, names: Iterable[str]) -> list[str]:
+        """PostgreSQL does not keep the order of a JSON object's keys, so the stored order is of no use."""
+        return sorted(names, key=lambda name: (self._places.get(name, len(self._places)), name))
+
+
+def _general_heading(name: str) -> str:
     """An unknown field is worded from its own name."""
     if name in HEADINGS:
         return str(HEADINGS[name])
     if name.startswith("unit "):
         return gettext("Unit %(name)s") % {"name": spaced(name.removeprefix("unit "))}
     return capfirst(spaced(name))
-
-
-def in_order(names: Iterable[str]) -> list[str]:
-    """PostgreSQL does not keep the order of a JSON object's keys, so the stored order is of no use."""
-    return sorted(names, key=lambda name: (_PLACES.get(name, len(_PLACES)), name))

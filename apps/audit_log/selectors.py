@@ -7,13 +7,14 @@ from django.db.models import F, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from apps.actions.selectors.actions import actions_on
+from apps.audit_log.lines import events_of_line
 from apps.history import ordering
 from apps.history.models import Event
 from apps.projects.models import Member
-from apps.worksheets.selectors import lines_of
+from apps.worksheets.columns import visible_columns, without_seats_columns
 
 RATINGS = "ratings"
+_COLUMN_KINDS = ("column.added", "column.changed", "column.removed")
 
 
 class Subject(NamedTuple):
@@ -59,6 +60,20 @@ def is_anonymous(member: Member, event: Event) -> bool:
     return event.seat_id is not None and not member.knows_seat(event.seat_id)
 
 
+def _hidden_columns_events(member: Member) -> list[int]:
+    """A column's heading may give a rating away in a blind round, or name a seat that has rated."""
+    events = Event.objects.filter(project_id=member.project_id, line_id=None, kind__in=_COLUMN_KINDS)
+    shown = {column.pk for column in visible_columns(member)} if member.blind else None
+
+    def is_hidden(event: Event) -> bool:
+        names = [(side or {}).get("name") for side in (event.before, event.after, (event.phrases or {}).get("label"))]
+        headings = [[name] for name in names if name]
+        names_a_seat = without_seats_columns(headings, member.unknown_seats) != headings
+        return names_a_seat or (shown is not None and event.target_id not in shown)
+
+    return [event.pk for event in events if is_hidden(event)]
+
+
 def _visible(member: Member, events: QuerySet[Event]) -> QuerySet[Event]:
     if member.blind_topics:
         not_blind = ~Q(topic__in=member.blind_topics)
@@ -66,25 +81,10 @@ def _visible(member: Member, events: QuerySet[Event]) -> QuerySet[Event]:
     if not member.knows_raters:
         # Even without its weight, a seat's event would show which seat was edited, or which came with an import.
         events = events.exclude(kind__startswith="seat.")
+    if member.blind or not member.knows_raters:
+        events = events.exclude(pk__in=_hidden_columns_events(member))
     # A webhook's address can hold a secret.
     return events if member.is_facilitator else events.exclude(kind__startswith="webhook.")
-
-
-def _of_line(member: Member, line_id: int) -> Q:
-    """The line's events, and those of the actions on its cause, which name no line.
-
-    The project is checked here and left out of the condition. With both a project and a line in the condition, SQLite
-    scans all the project's events.
-    """
-    if not (line := lines_of(member.project, archived=None).filter(pk=line_id).first()):
-        return Q(pk__in=[])
-    on_cause = list(actions_on(line).filter(line=None).values_list("id", flat=True))
-    if not on_cause:
-        return Q(line_id=line_id)
-    of_cause = Event.objects.filter(
-        project_id=member.project_id, seat_id=None, kind__startswith="action.", target_id__in=on_cause
-    )
-    return Q(line_id=line_id) | Q(pk__in=list(of_cause.values_list("id", flat=True)))
 
 
 def events_for(
@@ -102,7 +102,7 @@ def events_for(
     A filter matches only what the member would be shown: `user` finds no anonymous event, and the finest unit of time
     is a day.
     """
-    scope = _of_line(member, line) if line else Q(project_id=member.project_id)
+    scope = events_of_line(member.project, line) if line else Q(project_id=member.project_id)
     events = _visible(member, Event.objects.filter(scope))
     if about:
         events = events.filter(_about(about))

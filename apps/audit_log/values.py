@@ -8,6 +8,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.computation.engines.registry import METHODS
+from apps.core.figures import number
 from apps.projects import builtin_scales
 from apps.projects.kinds import KINDS
 from apps.projects.kinds.kind import Labels
@@ -84,6 +85,10 @@ def rating_text(rating: Any) -> str:
     if rating.get("comment"):
         text = gettext("%(rating)s “%(comment)s”") % {"rating": text, "comment": rating["comment"]}
     return text
+
+
+def pooled_text(value: float | None) -> str:
+    return "" if value is None else number(value)
 
 
 def level_texts(levels: Any) -> dict[str, str]:

@@ -65,6 +65,10 @@ class Event(Permanent):
             models.Index(fields=["project_id", "-id"], name="event_by_project"),
             models.Index(fields=["line_id"], name="event_by_line"),
             models.Index(fields=["project_id", "veiled_order", "id"], name="event_veiled"),
+            # For the events that a line's history takes from its parts, its effects' ratings and its cause's actions.
+            models.Index(
+                fields=["project_id", "kind", "target_id"], condition=models.Q(line_id=None), name="event_by_target"
+            ),
             # Nearly all events are ratings. This index finds the other events without scanning those.
             models.Index(
                 fields=["project_id", "veiled_order", "id"], condition=models.Q(seat_id=None), name="event_unseated"

@@ -120,11 +120,16 @@ def test_bare_functions_and_modes_are_found_without_a_line(design):
     (found,) = findings(design)
     assert (found["code"], found["line"]) == ("function_without_mode", None)
     assert found["part"] == {"type": "function", "id": move}
+    assert remedies(design)["Add a failure mode: Function “Move coolant”"].endswith(f"/modes/new/?parent={move}")
     mode = add(FailureMode, "Leaks", function=move)
     assert [(found["code"], found["part"]["id"], found["blocking"]) for found in findings(design)] == [
         ("mode_without_effect", mode, False),
         ("mode_without_cause", mode, False),
     ]
+    browser = design.browser("facilitator")
+    for url, name in zip(remedies(design).values(), ("Fire", "Ring cracks"), strict=True):
+        assert browser.post(url, {"name": name}).status_code == 302
+    assert [code for code, _ in messages(design)] == ["unrated_effect", "rating", "control"]
 
 
 def test_a_mode_with_no_effect_or_an_unrated_one_is_named_once_for_all_its_lines(design):

@@ -156,7 +156,7 @@ def test_the_import_s_digest_sees_the_values_of_phrases(team):
             Change("mode.merged", 1, phrase("mode", name="Leak"), after={"into": "Leaks"}),
             "worksheet",
             "Failure mode “Leak” merged",
-            [("Into", "", "Leaks")],
+            [("Merged into", "", "Leaks")],
         ),
         (
             Change("mode.changed", 1, phrase("mode", name="Leaks"), {"effects": []}, {"effects": ["Hot, wet", "Fire"]}),

@@ -20,7 +20,7 @@ class Link(NamedTuple):
     label: StrOrPromise
     route: str
     # The route's arguments after the project's id.
-    arguments: tuple[int, ...] = ()
+    arguments: tuple[int | str, ...] = ()
     query: Mapping[str, Any] = {}
     # Whether it is a form that returns to the page named in its `from` parameter.
     returns: bool = False

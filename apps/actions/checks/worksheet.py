@@ -5,16 +5,15 @@ from typing import Any
 import numpy as np
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from apps.actions.checks.check import Check, Details, Link
 from apps.actions.checks.facts import Facts
 from apps.computation.engines.arrays import Ints
 from apps.history.phrases import phrase
 from apps.ratings.arrays import fetch_numbers
-from apps.worksheets.models import Cause, FailureMode, Function, Line, ModeEffect
+from apps.worksheets.models import Cause, Effect, FailureMode, Function, Line, ModeEffect
 from apps.worksheets.structure.selectors import parts_of
-
-_TO_THE_STRUCTURE = Link(_("Fill in"), "worksheet")
 
 
 def _ids(parts: QuerySet[Any]) -> Ints:
@@ -29,9 +28,8 @@ def _about_lines(facts: Facts, line_ids: list[int]) -> list[Details]:
     return [Details([_fill_in(line)]) for line in line_ids]
 
 
-def _about_modes(facts: Facts, mode_ids: list[int]) -> list[Details]:
-    lines = (facts.first_line(FailureMode, mode) for mode in mode_ids)
-    return [Details([_fill_in(line) if line else _TO_THE_STRUCTURE]) for line in lines]
+def _add(label: StrOrPromise, model: Any, parent: int) -> Link:
+    return Link(label, "part-new", (model.key,), {"parent": parent})
 
 
 def _lines_without_effect(facts: Facts) -> Ints:
@@ -49,7 +47,7 @@ def _modes_without_effect(facts: Facts) -> Ints:
 
 
 def _about_modes_without_effect(facts: Facts, mode_ids: list[int]) -> list[Details]:
-    return [found._replace(notes=[phrase("check.no_severity")]) for found in _about_modes(facts, mode_ids)]
+    return [Details([_add(_("Add an effect"), Effect, mode)], [phrase("check.no_severity")]) for mode in mode_ids]
 
 
 def _modes_without_cause(facts: Facts) -> Ints:
@@ -62,6 +60,11 @@ def _modes_without_cause(facts: Facts) -> Ints:
     return modes[wanted]
 
 
+def _about_modes_without_cause(facts: Facts, mode_ids: list[int]) -> list[Details]:
+    lines = {mode: facts.first_line(FailureMode, mode) for mode in mode_ids}
+    return [Details([_fill_in(line) if line else _add(_("Add a cause"), Cause, mode)]) for mode, line in lines.items()]
+
+
 def _functions_without_mode(facts: Facts) -> Ints:
     """Above and below the focus element a function needs no mode: its failures are the effects and the causes."""
     own = {"function": OuterRef("pk"), "archived_at": None}
@@ -72,7 +75,7 @@ def _functions_without_mode(facts: Facts) -> Ints:
 
 
 def _about_functions(facts: Facts, function_ids: list[int]) -> list[Details]:
-    return [Details([_TO_THE_STRUCTURE])] * len(function_ids)
+    return [Details([_add(_("Add a failure mode"), FailureMode, function)]) for function in function_ids]
 
 
 def _first_alike(facts: Facts) -> Ints:
@@ -152,7 +155,7 @@ MODE_WITHOUT_CAUSE = Check(
     _("Mode with no cause"),
     _("Say what could bring the failure about."),
     _modes_without_cause,
-    _about_modes,
+    _about_modes_without_cause,
     model=FailureMode,
     reveals_ratings=False,
 )

@@ -19,7 +19,6 @@ from apps.actions.services.reratings import send_back
 from apps.actions.signals import assigned
 from apps.core import limits
 from apps.core.errors import clean_text, invalid
-from apps.history.phrases import phrase
 from apps.history.services import Change, differences, record
 from apps.projects.access import require_facilitator
 from apps.projects.changes import changing, check_version
@@ -51,8 +50,7 @@ def change_of(action: Action, was: Mapping[str, Any] | None, **more: Any) -> Cha
         kind = ended.get(after.get("status", ""), "changed")
     # A target would steer an expert who is rating blind.
     topic = Topic.FMEA.value if TARGETS.keys() & after else ""
-    label = phrase("action", number=action.number)
-    return Change(f"action.{kind}", action.pk, label, before, after | more, line_id=action.line_id, topic=topic)
+    return Change(f"action.{kind}", action.pk, action.label, before, after | more, line_id=action.line_id, topic=topic)
 
 
 def _owner(action: Action, values: Mapping[str, Any]) -> dict[str, Any]:

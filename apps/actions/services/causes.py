@@ -44,7 +44,7 @@ def _follow(actor: Member, action: Action, moved: dict[int, int | None]) -> None
     if action.line:
         after["line"] = action.line.ref
     if after:
-        record(actor, Change("action.changed", action.pk, str(action), before, after, line_id=action.line_id))
+        record(actor, Change("action.changed", action.pk, action.label, before, after, line_id=action.line_id))
 
 
 def follow_causes(actor: Member, moves: Sequence[tuple[int, int, int | None]]) -> None:

@@ -86,8 +86,7 @@ def rerate(*, actor: Member, action_id: int) -> Action:
             raise invalid("status", f"No line has the cause that {action} is on.")
         if not (line_ids := lines_to_send_back(action)):
             raise invalid("status", f"The lines of {action} are with the panel, or rated again. Open another round.")
-        label = phrase("action", number=action.number)
-        record(actor, Change("action.sent_back", action.pk, label, line_id=action.line_id))
+        record(actor, Change("action.sent_back", action.pk, action.label, line_id=action.line_id))
         last = action.reratings.last()
         send_back(actor, action, line_ids, imported=not last or last.imported)
     return action

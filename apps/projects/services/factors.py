@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from apps.core import limits
 from apps.core.errors import clean_text, invalid
 from apps.core.figures import exact
-from apps.history.phrases import phrase
+from apps.history.phrases import Phrase, phrase
 from apps.history.services import Change, record
 from apps.projects import builtin_scales
 from apps.projects.access import require_facilitator
@@ -24,6 +24,10 @@ from apps.projects.signals import scale_changing
 
 # Values start at 1 because some methods round them and take logarithms; eight factors of 50 multiply exactly.
 LOWEST_VALUE, HIGHEST_VALUE = 1, 50
+
+
+def _label(name: str) -> Phrase:
+    return phrase("factor", name=name)
 
 
 def _cleaned_scale(scale: Scale) -> Scale:
@@ -83,14 +87,14 @@ def add_factor(*, actor: Member, key: str, name: str, topic: str = Topic.FMEA, s
                 if not factor.archived_at:
                     raise invalid("key", f"{factor.name} already has the key {factor.key}.")
                 values = {"archived_at": None, "name": name}
-                apply_edit(actor, factor, values, kind="factor.restored", label=f"Factor {name}", version=None)
+                apply_edit(actor, factor, values, kind="factor.restored", label=_label(name), version=None)
                 return factor
         scale = _cleaned_scale(
             scale or builtin_scales.builtin_scale(actor.project.scale if topic == Topic.FMEA else "10")
         )
         after: dict[str, Any] = {"topic": topic, "key": key, "name": name, "levels": scale.to_json()}
         factor = Factor.objects.create(project=actor.project, **after)
-        record(actor, Change("factor.added", factor.pk, f"Factor {name}", after=after))
+        record(actor, Change("factor.added", factor.pk, _label(name), after=after))
     return factor
 
 
@@ -101,7 +105,8 @@ def update_factor(
     require_facilitator(actor)
     with changing(actor):
         factor = get_object_or_404(actor.project.factors, pk=factor_id, archived_at=None)
-        label, reason = f"Factor {factor.name}", ""
+        label = _label(factor.name)
+        reason: Phrase | str = ""
         check_version(factor, version, label)
         values: dict[str, Any] = {}
         if name is not None:
@@ -109,7 +114,7 @@ def update_factor(
         if scale is not None:
             scale = _cleaned_scale(scale)
             if (convert := conversion(factor.scale, scale)) and factor.ratings.exists():
-                reason = f"Its ratings are converted: {convert.describe(factor.scale)}."
+                reason = phrase("ratings_converted", conversion=convert.describe(factor.scale))
             scale_changing.send(Factor, actor=actor, factor=factor, scale=scale, convert=convert)
             values["levels"] = scale.to_json()
         apply_edit(actor, factor, values, kind="factor.changed", label=label, version=version, reason=reason)
@@ -127,7 +132,7 @@ def remove_factor(*, actor: Member, factor_id: int, version: int | None = None) 
         if len(factors_of(actor.project, factor.topic)) <= 2:
             raise invalid("factor", "At least 2 factors are needed.")
         values = {"archived_at": timezone.now()}
-        apply_edit(actor, factor, values, kind="factor.removed", label=f"Factor {factor.name}", version=version)
+        apply_edit(actor, factor, values, kind="factor.removed", label=_label(factor.name), version=version)
 
 
 def use_builtin_scale(*, actor: Member, scale: str, version: int | None = None) -> None:
