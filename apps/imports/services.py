@@ -10,7 +10,7 @@ from apps.core import limits
 from apps.history import file_names
 from apps.history.phrases import phrase
 from apps.history.services import Change, record
-from apps.imports.importing import lines, links, seats, setup
+from apps.imports.importing import effects, lines, links, seats, setup
 from apps.imports.importing.digest import digest_of_changes, last_event_id
 from apps.imports.importing.options import Options
 from apps.imports.importing.ratings import RatingSaver
@@ -103,25 +103,34 @@ def _save(actor: Member, reading: Reading, name: str, options: Options, report: 
         panel = seats.own_seat(actor, reading, options.seat, report)
     was_empty = not lines_of(actor.project).exists()
     keys = setup.fit_factors(actor, reading, report)
+    severities = {}
     if reading.is_rating_sheet:
         line_ids = lines.find_rated_lines(actor, reading, report)
+        if actor.project.kind.severity_on_effect:
+            effects.leave_out_lines_severity(reading, report)
     else:
+        severities = effects.present_severities(actor.project)
         line_ids = lines.save_records(actor, reading, report, update=options.update)
     if reading.problems:
         return
-    saver = RatingSaver(actor, reading, line_ids, keys, report)
+    records = {line: record for line, record in zip(line_ids, reading.records, strict=True) if line}
+    records |= effects.find_rated_effects(actor.project, reading, report)
+    if reading.problems:
+        return
+    saver = RatingSaver(actor, reading, records, keys, report)
     # Every member can read a round's reason and list its ratings, and a file is often named for its rater.
     reason = phrase("imported_from_rating_sheet") if reading.is_rating_sheet else file_names.NAMELESS_REASON
     saver.save(panel, reason, lambda share: progress("Saving ratings", 0.6 + 0.3 * share))
     if reading.is_rating_sheet:
-        if not any(line_ids):
+        if not records:
             reading.refuse("The sheet holds no ratings yet.")
         # Whose sheet came in is as private as their ratings.
         for seat in panel.values():
             label, after = phrase("rating_sheet"), {"ratings": report.ratings}
             record(actor, Change("file.imported", None, label, after=after, topic=Topic.FMEA, seat_id=seat.pk))
         return
-    seats.warn_of_others(actor, panel, line_ids, report)
+    seats.warn_of_others(actor, panel, records, report)
+    effects.warn_of_changes(actor.project, severities, report)
     progress("Saving actions", 0.9)
     _save_actions(actor, reading, line_ids, keys, report)
     links.save_links(actor, reading, line_ids, report)

@@ -4,10 +4,13 @@ import argparse
 import io
 import json
 import sys
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
+from django.conf import settings
 from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
 
 from apps.computation.engines.method import DEFAULT_ALPHA, DEFAULT_METHOD, DEFAULT_OPERATOR, OPERATORS, Options
 from apps.computation.engines.ranking import Ranking, rank_lines
@@ -17,17 +20,23 @@ from apps.core.figures import exact, places_apart, rounded
 from apps.core.output import to_csv, to_table
 from apps.core.tables import read_file
 from apps.imports.reading.checks import missing_factors
+from apps.imports.reading.effects import give_lines_severity, severity_of
+from apps.imports.reading.labels import bracketed, words
 from apps.imports.reading.mapping import read_mapping
 from apps.imports.reading.pooling import pooled_of
+from apps.imports.reading.rating_effects import Mode, rate_effects
 from apps.imports.reading.reader import read_worksheet
-from apps.imports.reading.results import Choices, Reading
+from apps.imports.reading.results import NOT_STATED, Choices, Factor, Reading, Record, rows_named
 from apps.imports.reading.roles import join_path
 from apps.projects.builtin_scales import TITLES
+from apps.projects.kinds import KINDS
+from apps.projects.kinds.kind import Kind
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE")
+    add("--kind", choices=KINDS, help="default: the kind that the file names, or else classic")
     add("--method", choices=METHODS, default=DEFAULT_METHOD, help="default: %(default)s")
     add("--alpha", type=float, default=DEFAULT_ALPHA, help="0.5: all factors count alike; 1: the worst decides")
     add("--operator", choices=OPERATORS, default=DEFAULT_OPERATOR, help="how owga-dematel joins the factors")
@@ -43,7 +52,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    if not settings.configured:
+        # Only so that gettext can give its English texts.
+        settings.configure(USE_I18N=False)
+    given = KINDS.get(arguments.kind)
     choices = Choices(
+        kind=given,
+        factors=_factors(given) if given and given.anchors else (),
         sheet=arguments.sheet,
         scale=arguments.scale,
         encoding=arguments.encoding,
@@ -60,12 +75,17 @@ def run(arguments: argparse.Namespace) -> None:
     for warning in reading.warnings:
         _warn(warning)
     reading.check()
+    kind = given or _kind_named(reading)
+    if reading.kind.severity_on_effect:
+        _rate_on_effects(reading)
+    elif kind.severity_on_effect:
+        _warn_of_own_severities(reading, kind)
     try:
         options = Options(arguments.operator, reading.fuzzy_system())
         ranking = rank_lines(pooled_of(reading), METHODS[arguments.method], arguments.alpha, options)
     except ValueError as error:
         raise ValidationError(str(error)) from None
-    _write(reading, ranking, arguments.format)
+    _write(reading, kind, ranking, arguments.format)
     if ranking.method.by_cause:
         scales = {factor.key: factor.scale for factor in reading.factors}
         notes = cause_notes(
@@ -73,6 +93,49 @@ def run(arguments: argparse.Namespace) -> None:
         )
         for sentence in notes.sentences:
             _warn(sentence, "note")
+
+
+def _factors(kind: Kind) -> tuple[Factor, ...]:
+    return tuple(Factor(key, str(name), kind.scale("10", key)) for key, name in kind.factors.items())
+
+
+def _kind_named(reading: Reading) -> Kind:
+    """The one that an export declares, or the only one named in the sheet's name and titles, as by “DFMEA”."""
+    titles = [f" {' '.join(words(text))} " for text in (reading.sheet, *reading.titles)]
+    named = [
+        kind
+        for kind in KINDS.values()
+        if list(kind.factors) == list(reading.kind.factors)
+        and any(name and f" {' '.join(words(name))} " in text for name in bracketed(str(kind.title)) for text in titles)
+    ]
+    return named[0] if len(named) == 1 and not reading.settings else reading.kind
+
+
+def _mode(record: Record) -> Mode:
+    return join_path(record.item), record.text("function"), record.text("failure_mode") or NOT_STATED
+
+
+def _rate_on_effects(reading: Reading) -> None:
+    """Gives each line the S that it would have in a new project of the kind."""
+    rated = rate_effects(reading, list(map(_mode, reading.records)), {}, {})
+    for warning in rated.warnings:
+        _warn(warning)
+    give_lines_severity(rated.effects, zip(reading.records, rated.of_lines, strict=True))
+    for record, names in zip(reading.records, rated.of_lines, strict=True):
+        record.texts["effect"] = record.worst_effect or "\n".join(names)
+
+
+def _warn_of_own_severities(reading: Reading, kind: Kind) -> None:
+    modes: dict[Mode, dict[int, float]] = defaultdict(dict)
+    for record in reading.records:
+        if severity := severity_of(record, reading):
+            modes[_mode(record)][record.row] = severity
+    if rows := sorted(row for found in modes.values() if len(set(found.values())) > 1 for row in found):
+        message = _(
+            "Lines of one failure mode keep their different severities in %(rows)s. "
+            "With --kind %(kind)s, each takes the highest."
+        )
+        _warn(message % {"rows": rows_named(rows), "kind": kind.key})
 
 
 def _warn(text: str, label: str = "warning") -> None:
@@ -90,10 +153,11 @@ def _entry(reading: Reading, ranking: Ranking, line: int) -> dict[str, Any]:
     record = reading.records[line]
     texts = {role: record.text(role) for role in ("failure_mode", "effect", "cause")}
     figures = ranking.figures(line) | {"challenged": list(record.challenged)}
+    figures["priority"] = figures["action_priority"] if reading.kind.action_priority else None
     return {"ref": record.ref, "item": join_path(record.item), **texts, **figures}
 
 
-def _write(reading: Reading, ranking: Ranking, form: str) -> None:
+def _write(reading: Reading, kind: Kind, ranking: Ranking, form: str) -> None:
     results = [_entry(reading, ranking, line) for line in ranking.order]
     unrated = [_entry(reading, ranking, line) for line in ranking.unrated]
     keys, method = ranking.pooled.factors, ranking.method
@@ -101,7 +165,13 @@ def _write(reading: Reading, ranking: Ranking, form: str) -> None:
         # Programs get UTF-8 whatever the locale; a console gets what it can show.
         sys.stdout.reconfigure(encoding=None if form == "table" else "utf-8", errors="replace", newline="")
     if form == "json":
-        document = {"method": method.name, "alpha": ranking.alpha, "results": results, "unrated": unrated}
+        document: dict[str, Any] = {
+            "method": method.name,
+            "alpha": ranking.alpha,
+            "kind": kind.key,
+            "factors": list(keys),
+        }
+        document |= {"results": results, "unrated": unrated}
         print(json.dumps(document, ensure_ascii=False, indent=2))
     elif form == "csv":
         names = ("rank", "ref", "item", "failure_mode", "cause", "score", "rpn", "action_priority", "severe")

@@ -5,17 +5,17 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 
+from apps.imports.importing.effects import move_severity_to_effects
 from apps.imports.importing.report import Report
 from apps.imports.reading.cell_reader import kept_names
 from apps.imports.reading.labels import wording
-from apps.imports.reading.results import Reading, Record, rows_named
+from apps.imports.reading.results import NOT_STATED, Reading, Record, rows_named
 from apps.projects.kinds.columns import COLUMNS
 from apps.projects.models import Member
 from apps.worksheets.models import SEPARATOR
 from apps.worksheets.selectors import worksheet_texts
 from apps.worksheets.services import save_lines
 
-NOT_STATED = "Not stated"
 # The line's field for each role.
 FIELDS = {column.role: key for key, column in COLUMNS.items() if key != "ref"}
 _IDENTITY = ("item", "failure_mode", "cause")
@@ -40,6 +40,14 @@ def save_records(actor: Member, reading: Reading, report: Report, *, update: boo
             usable = record.ref not in lines and (record.own_ref or record.repeats_ref or not lines)
             draft |= {"ref": record.ref if usable else "", "extra": list(record.kept.items())}
             draft.setdefault("failure_mode", NOT_STATED)
+    if actor.project.kind.severity_on_effect:
+        rows = [
+            matches.get(index, {}) | {key: text for key, text in draft.items() if text or key != "effect"}
+            for index, draft in enumerate(drafts)
+        ]
+        move_severity_to_effects(actor.project, reading, report, lines=lines.values(), rows=rows)
+        for record, draft in zip(reading.records, drafts, strict=True):
+            draft["effect"] = record.text("effect")
     try:
         saved = save_lines(actor=actor, drafts=drafts, update=True)
     except ValidationError as error:

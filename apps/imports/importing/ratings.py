@@ -1,14 +1,16 @@
 """Saves a reading's ratings and agreed values. A blank cell takes nothing away."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 from datetime import timedelta
 from typing import Any
 
 from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from apps.history.phrases import Phrase
 from apps.imports.importing.report import Report
-from apps.imports.reading.results import Reading, Record, rows_named
+from apps.imports.reading.results import Reading, Record, quoted, rows_named, some
 from apps.projects.models import Member, Seat
 from apps.projects.selectors import factors_of
 from apps.ratings.models import AgreedValue
@@ -24,26 +26,42 @@ Cell = tuple[int, str]
 
 
 class RatingSaver:
+    """Takes the records of lines and of effects, by subject id."""
+
     def __init__(
-        self, actor: Member, reading: Reading, line_ids: list[int], keys: dict[str, str], report: Report
+        self, actor: Member, reading: Reading, records: dict[int, Record], keys: dict[str, str], report: Report
     ) -> None:
         self.actor, self.reading, self.keys, self.report = actor, reading, keys, report
-        self.records = {line: record for line, record in zip(line_ids, reading.records, strict=True) if line}
+        self.records = records
         self.open = RoundMap(actor.project).open_subjects(list(self.records))
         self.outdated: set[int] = set()
         self.before_ratings = timezone.now() - timedelta(seconds=1)
 
-    def warn(self, lines: Iterable[int], text: str) -> None:
-        if rows := sorted(self.records[line].row for line in lines):
-            self.report.warnings.append(text.format(rows=rows_named(rows)))
+    def warn(self, subjects: Collection[int], text: str) -> None:
+        places = []
+        if rows := sorted(self.records[subject].row for subject in subjects if subject > 0):
+            places.append(rows_named(rows))
+        if names := sorted(quoted(self.records[subject].ref) for subject in subjects if subject < 0):
+            places.append(
+                ngettext("the effect %(names)s", "the effects %(names)s", len(names)) % {"names": some(names)}
+            )
+        if places:
+            self.report.warnings.append(text.format(rows=some(places)))
+
+    def refuse_closed(self, subject: int) -> None:
+        if subject < 0:
+            message = _("This effect's round is closed. A facilitator can open another, or import the sheet for you.")
+            self.reading.refuse_effect(message, self.records[subject])
+        else:
+            message = "This line's round is closed. A facilitator can open another, or import the sheet for you."
+            self.reading.refuse(message, self.records[subject].row, self.reading.having("ref")[0].index)
 
     def save(self, seats: dict[str, Seat], reason: Phrase, progress: Callable[[float], None]) -> None:
         entries = {name: self.entries(name, seat) for name, seat in seats.items()}
-        closed = {entry.subject_id for some in entries.values() for entry in some} - self.open.keys()
+        closed = {entry.subject_id for given in entries.values() for entry in given} - self.open.keys()
         if closed and not self.actor.is_facilitator:
-            for line in sorted(closed):
-                message = "This line's round is closed. A facilitator can open another, or import the sheet for you."
-                self.reading.refuse(message, self.records[line].row, self.reading.having("ref")[0].index)
+            for subject in sorted(closed):
+                self.refuse_closed(subject)
             return
         own_round = closed and start_round(actor=self.actor, subject_ids=list(closed), blind=False, reason=reason)
         total = sum(map(len, entries.values()))
@@ -59,7 +77,7 @@ class RatingSaver:
                 closed, f"The round is closed for {{rows}}, so those ratings make a closed {own_round} of their own."
             )
         if self.actor.is_facilitator:
-            self.save_agreed({(e.subject_id, e.factor) for some in entries.values() for e in some}, reason.english)
+            self.save_agreed({(e.subject_id, e.factor) for given in entries.values() for e in given}, reason.english)
         self.warn(self.outdated, "Left out in {rows}: values that have since been withdrawn, or ended by a re-rating.")
         # Of every row, since a rating sheet's rows with no rating are matched to no line.
         if strays := sorted(record.row for record in self.reading.records if self.has_stray_reason(record)):

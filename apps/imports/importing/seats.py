@@ -1,5 +1,7 @@
 """Which seat takes each set of ratings."""
 
+from collections.abc import Collection
+
 from django.core.exceptions import PermissionDenied, ValidationError
 
 from apps.core.figures import exact
@@ -48,13 +50,12 @@ def find_seats(actor: Member, reading: Reading, chosen: str, report: Report) -> 
     return seats
 
 
-def warn_of_others(actor: Member, seats: dict[str, Seat], line_ids: list[int], report: Report) -> None:
+def warn_of_others(actor: Member, seats: dict[str, Seat], subject_ids: Collection[int], report: Report) -> None:
     """A new seat's ratings do not replace those that the lines have, which is easily overlooked."""
     if any(entry["new"] for entry in report.seats):
         others = ratings_of(actor.project).filter(counts=True, seat__weight__gt=0).exclude(seat__in=seats.values())
-        lines = set(line_ids)
         rated = others.values_list("seat__name", "subject_id").distinct()
-        if names := sorted({name for name, line in rated.iterator() if line in lines}):
+        if names := sorted({name for name, subject in rated.iterator() if subject in subject_ids}):
             report.warnings.append(
                 f"The file's ratings are pooled with those of {some(f'“{name}”' for name in names)}, and replace none."
             )

@@ -47,7 +47,7 @@ def choices_for(actor: Member, options: Options) -> Choices:
         fill_down=options.fill_down,
         factors=factors,
         settled=settled,
-        anchored=tuple(actor.project.kind.anchors),
+        kind=actor.project.kind,
         seats=tuple(seat.name for seat in seats),
     )
 

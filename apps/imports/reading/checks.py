@@ -9,13 +9,22 @@ from apps.computation.engines.arrays import Floats, round_half_up
 from apps.computation.engines.pooling import pool
 from apps.core import limits
 from apps.core.figures import exact
-from apps.imports.reading.labels import FACTOR_NAMES, FACTORS, wording
+from apps.imports.reading.effects import (
+    give_lines_severity,
+    names_in,
+    severities_of,
+    severity_of,
+    severity_ratings,
+    worst_of,
+)
+from apps.imports.reading.labels import wording
 from apps.imports.reading.pooling import panel_of
 from apps.imports.reading.results import CHALLENGED, SEVERE, Reading, rows_named, some
 from apps.imports.reading.rows import PADDING
+from apps.projects.kinds.kind import SEVERITY
 
 # Values this close are one value, of which a spreadsheet has kept a single decimal.
-_SAME_VALUE = 0.051
+SAME_VALUE = 0.051
 
 
 def give_refs(reading: Reading) -> None:
@@ -61,7 +70,8 @@ def check_columns(reading: Reading) -> None:
 
 def missing_factors(reading: Reading) -> str:
     rated = {column.role.name for column in reading.having("rating", "agreed", "pooled")}
-    missing = [f"{FACTOR_NAMES[key].lower()} ({key})" for key in FACTORS if key not in rated]
+    rated |= {SEVERITY} if reading.effects else set()
+    missing = [f"{name.lower()} ({key})" for key, name in reading.kind.factors.items() if key not in rated]
     return f"No column of “{reading.sheet}” holds ratings of {some(missing)}." if missing else ""
 
 
@@ -79,17 +89,47 @@ def check_lines(reading: Reading) -> None:
     if reading.having("failure_mode") and (bare := [r.row for r in reading.records if not r.text("failure_mode")]):
         reading.warnings.append(f"No failure mode is stated in {rows_named(bare)}.")
     if not reading.problems:
+        if reading.effects and not reading.is_rating_sheet:
+            _take_severity_from_effects(reading, reading.effects)
         values = pool(panel_of(reading))
         _adopt_edited_means(reading, values)
         _apply_doubts(reading, values)
         _check_rpn(reading, values)
-        _check_severities(reading, values[:, 0])
+        if reading.kind.severity_on_effect:
+            # A row needs no S of its own. `rate_effects` warns of effects that have none, or several.
+            values = values[:, 1:]
+        else:
+            _check_severities(reading, values[:, 0])
         # Without any column of ratings, another warning has said so already.
         unrated = np.flatnonzero(np.isnan(values).any(axis=1))
         if unrated.size and reading.having("rating", "agreed", "pooled"):
             reading.warnings.append(
                 f"Unrated, for want of a rating: {rows_named(reading.records[i].row for i in unrated)}."
             )
+
+
+def _take_severity_from_effects(reading: Reading, effects: Reading) -> None:
+    """Gives each line of an export its worst effect's ratings, unless another S has been typed on the form."""
+    by_ratings, values = severities_of(effects), pool(panel_of(effects))
+    effects.warnings = []
+    _adopt_edited_means(effects, values)
+    _apply_doubts(effects, values)
+    reading.warnings += [f"“{effects.sheet}”: {warning}" for warning in effects.warnings]
+    severities, lines = severities_of(effects), []
+    for record in reading.records:
+        names = names_in(record.text("effect"))
+        if severity_ratings(record):
+            # A file without the seats' ratings has the S of each line, as one seat's.
+            if abs(severity_of(record, reading) - severities.get(worst_of(names, severities), 0)) >= SAME_VALUE:
+                continue
+        elif (
+            abs(record.values.get(("pooled", SEVERITY), np.inf) - by_ratings.get(worst_of(names, by_ratings), 0))
+            < SAME_VALUE
+        ):
+            # The form is as it was exported, so an edit among the effects counts.
+            del record.values["pooled", SEVERITY]
+        lines.append((record, names))
+    give_lines_severity(effects, lines)
 
 
 def _adopt_edited_means(reading: Reading, values: Floats) -> None:
@@ -101,7 +141,7 @@ def _adopt_edited_means(reading: Reading, values: Floats) -> None:
             stated = record.values.pop(("pooled", key), None)
             if stated is None or stated == rounded[line, place]:
                 continue
-            if not abs(stated - values[line, place]) < _SAME_VALUE:
+            if not abs(stated - values[line, place]) < SAME_VALUE:
                 record.values["agreed", key] = values[line, place] = stated
                 edited.append(record.row)
     if edited:
@@ -118,7 +158,7 @@ def _apply_doubts(reading: Reading, values: Floats) -> None:
     lines = {record.ref: line for line, record in enumerate(reading.records) if record.own_ref}
     places = {factor.key: place for place, factor in enumerate(reading.factors)}
     for kind, ref, key, value in reading.doubts:
-        if ref in lines and key in places and abs(values[lines[ref], places[key]] - value) < _SAME_VALUE:
+        if ref in lines and key in places and abs(values[lines[ref], places[key]] - value) < SAME_VALUE:
             record = reading.records[lines[ref]]
             record.challenged += (key,) if kind == CHALLENGED else ()
             record.severe_by_one |= kind == SEVERE

@@ -9,6 +9,10 @@ They fill a sheet of their own, or follow the table in a text file. After the ma
     column  | sheet  | heading | role | factor, or a kept column's name | seat
     link    | what the link needs, as text
     doubt   | kind   | reference | factor | the value in doubt
+    effect_doubt   the same, with an effect's name for the reference
+
+A table that has a column of effects and none of references rates those effects. In a text file it stands between the
+lines and the mark.
 """
 
 from collections import defaultdict
@@ -37,6 +41,11 @@ class Declaration:
     columns: dict[str, list[tuple[str, Role]]] = field(default_factory=dict)
     links: list[tuple[str, ...]] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
+    effect_doubts: list[Doubt] = field(default_factory=list)
+
+    def rates_effects(self, table: str) -> bool:
+        roles = {role.kind for _, role in self.columns[table]}
+        return "effect" in roles and "ref" not in roles
 
     def to_rows(self) -> list[list[str | float]]:
         rows: list[list[str | float]] = [[MARK, VERSION]]
@@ -51,7 +60,8 @@ class Declaration:
         for sheet, columns in self.columns.items():
             rows += [["column", sheet, heading, role.kind, role.name, role.seat] for heading, role in columns]
         rows += [["link", *link] for link in self.links]
-        return rows + [["doubt", *doubt] for doubt in self.doubts]
+        rows += [["doubt", *doubt] for doubt in self.doubts]
+        return rows + [["effect_doubt", *doubt] for doubt in self.effect_doubts]
 
 
 def take_declaration(sheets: list[Sheet]) -> Declaration | None:
@@ -99,8 +109,9 @@ def _read(rows: list[list[Cell]], sheet: str, first: int) -> Declaration:
                 found.columns.setdefault(key, []).append((texts[0], Role(*texts[1:4])))
             elif kind == "link":
                 found.links.append((key, *texts[:6]))
-            elif kind == "doubt":
-                found.doubts.append(Doubt(key, texts[0], texts[1], _number(cells[4])))
+            elif kind in ("doubt", "effect_doubt"):
+                doubts = found.doubts if kind == "doubt" else found.effect_doubts
+                doubts.append(Doubt(key, texts[0], texts[1], _number(cells[4])))
         except ValueError as error:
             raise ValidationError(f"Row {number} of “{sheet}”: {error}") from None
     for key, name in names.items():

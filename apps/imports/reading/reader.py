@@ -11,11 +11,12 @@ from apps.imports.reading.columns import SAMPLE, judge_columns
 from apps.imports.reading.declaration import Declaration, take_declaration
 from apps.imports.reading.header import find_header
 from apps.imports.reading.labels import count_labels, fold
-from apps.imports.reading.own_files import add_ratings, declared_columns
+from apps.imports.reading.own_files import add_effects, add_ratings, declared_columns, take_further_tables
 from apps.imports.reading.records import read_records, refuse_as_too_long
 from apps.imports.reading.results import Choices, Reading, some
 from apps.imports.reading.rows import has_too_many_lines, other_rows
 from apps.imports.reading.scaling import choose_scale
+from apps.projects.kinds import DEFAULT_KIND, KINDS
 
 
 def read_worksheet(data: bytes, name: str, choices: Choices) -> Reading:
@@ -24,13 +25,16 @@ def read_worksheet(data: bytes, name: str, choices: Choices) -> Reading:
     declaration = take_declaration(sheets)
     if not (sheets := [sheet for sheet in sheets if sheet.rows]):
         raise ValidationError("The file has no table.")
+    further = take_further_tables(sheets[0], declaration) if declaration and sheets[0].encoding else {}
+    if declaration and not choices.kind:
+        choices = replace(choices, kind=KINDS.get(declaration.settings.get("kind", "")))
     if declaration and not choices.settled and declaration.factors and not choices.scale:
         choices = replace(choices, factors=tuple(declaration.factors), settled=True)
     elif declaration and choices.settled:
         known = {factor.key for factor in choices.factors}
         choices = replace(choices, factors=(*choices.factors, *(f for f in declaration.factors if f.key not in known)))
     wanted = _named(sheets, choices.sheet)
-    reading = declaration and _read_declared(sheets, wanted, declaration, choices)
+    reading = declaration and _read_declared(sheets, further, wanted, declaration, choices)
     if not reading:
         reading = _read_best(sheets, wanted, choices)
         checks.give_refs(reading)
@@ -39,8 +43,11 @@ def read_worksheet(data: bytes, name: str, choices: Choices) -> Reading:
         reading.seats = {**declaration.seats, **weights}
         reading.settings, reading.links = declaration.settings, declaration.links
         reading.declared_factors, reading.doubts = declaration.factors, declaration.doubts
+        if reading.effects:
+            reading.effects.seats, reading.effects.factors = reading.seats, reading.factors
+            reading.effects.doubts = declaration.effect_doubts
     reading.encoding = sheets[0].encoding
-    if reading.columns and not (reading.records or reading.problems):
+    if reading.columns and not (reading.records or reading.problems or (reading.is_rating_sheet and reading.effects)):
         reading.refuse(f"“{reading.sheet}” has a header in row {reading.header[1] + 1}, but no lines under it.")
     checks.check_lines(reading)
     return reading
@@ -89,7 +96,7 @@ def _read_best(sheets: list[Sheet], wanted: Sheet | None, choices: Choices) -> R
 
 
 def _read_sheet(sheet: Sheet, choices: Choices) -> Reading:
-    reading = Reading(sheet.name, warnings=list(sheet.warnings))
+    reading = Reading(sheet.name, warnings=list(sheet.warnings), kind=choices.kind or KINDS[DEFAULT_KIND])
     if choices.header_row is not None and not 1 <= choices.header_row <= len(sheet.rows):
         raise ValidationError({"header_row": [f"“{sheet.name}” has rows 1 to {len(sheet.rows):,}."]})
     if beyond := [column_letter(index) for index in choices.columns if index >= sheet.width]:
@@ -104,6 +111,7 @@ def _read_sheet(sheet: Sheet, choices: Choices) -> Reading:
         )
         return reading
     reading.header = header.top, header.bottom
+    reading.titles = [cell for cells in sheet.rows[: header.top] for cell in cells if cell and isinstance(cell, str)]
     reading.columns = judge_columns(sheet, header, choices, reading.warnings)
     checks.check_columns(reading)
     if revised := [column.letter for column in reading.having("revised")]:
@@ -134,12 +142,12 @@ def _read_body(sheet: Sheet, reading: Reading, choices: Choices, declared: bool)
 
 
 def _read_declared(
-    sheets: list[Sheet], wanted: Sheet | None, declaration: Declaration, choices: Choices
+    sheets: list[Sheet], further: dict[str, Sheet], wanted: Sheet | None, declaration: Declaration, choices: Choices
 ) -> Reading | None:
     """None if the file no longer is as it was written, or the user wants another sheet."""
-    by_name = {sheet.name: sheet for sheet in sheets}
+    by_name = {sheet.name: sheet for sheet in sheets} | further
     choices = replace(choices, fill_down=False)
-    readings: list[Reading] = []
+    readings: dict[str, Reading] = {}
     gone = []
     for name, declared in declaration.columns.items():
         sheet = sheets[0] if sheets[0].encoding and not readings else by_name.get(name)
@@ -151,19 +159,19 @@ def _read_declared(
         if not (sheet and found):
             gone.append(f"“{name}”")
             continue
-        reading = Reading(sheet.name, (found[0], found[0]), found[1])
+        reading = Reading(sheet.name, (found[0], found[0]), found[1], kind=choices.kind or KINDS[DEFAULT_KIND])
         if not readings:
             for column in reading.columns:
                 column.role = choices.columns.get(column.index, column.role)
         _read_body(sheet, reading, choices, declared=True)
-        readings.append(reading)
+        readings[name] = reading
     if not readings:
         return None
-    main, *others = readings
+    (_, main), *others = readings.items()
     checks.check_columns(main)
     checks.give_refs(main)
-    for other in others:
-        add_ratings(main, other)
+    for name, other in others:
+        (add_effects if declaration.rates_effects(name) else add_ratings)(main, other)
     if gone:
         main.warnings.append(f"The ratings of {some(gone)} are left out: the sheet, or a heading on it, is gone.")
     main.sheets = {sheet.name: 0 for sheet in sheets} | {main.sheet: main.rated_rows}

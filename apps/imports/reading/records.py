@@ -6,6 +6,7 @@ from math import prod
 from apps.core import limits
 from apps.core.tables import Cell, Sheet, text_of
 from apps.imports.reading.cell_reader import CellReader
+from apps.imports.reading.effects import set_severity, severity_ratings
 from apps.imports.reading.labels import wording
 from apps.imports.reading.results import Choices, Reading, Record, rows_named
 from apps.imports.reading.roles import ACTION_ROLES, split_path
@@ -93,7 +94,7 @@ class _Builder:
             return
         if self.last and self.fill_down:
             self.fill(record, self.last, cells)
-        self.reading.rated_rows += len(rated | {key for _, key in record.ratings}) >= 3
+        self.reading.rated_rows += len(rated | {key for _, key in record.ratings}) >= len(self.reading.kind.factors)
         self.reading.records.append(record)
         self.seats_of.append(self.seat)
         self.last = record
@@ -108,6 +109,8 @@ class _Builder:
         return not own_rated or (self.fill_down and rated == {"S"})
 
     def extend(self, line: Record, more: Record) -> None:
+        if self.reading.kind.severity_on_effect:
+            _note_part(line, more)
         action = {role: more.texts.pop(role) for role in ACTION_ROLES if role in more.texts}
         revised = {key: value for (kind, key), value in more.values.items() if kind == "revised"}
         if any(role.endswith("action") for role in action):
@@ -165,6 +168,21 @@ class _Builder:
             self.reading.warnings.append(
                 f"A further effect's severity stands in {rows_named(self.highest)}. The line above takes the highest."
             )
+
+
+def _note_part(line: Record, more: Record) -> None:
+    """Keeps a further row's S with its own effect. A row that has only one of the two shares the other from above."""
+
+    def part(row: Record, effects: str) -> Record:
+        made = Record(row.row, texts={"effect": effects})
+        set_severity(made, row)
+        return made
+
+    if severity_ratings(more):
+        parts = line.parts or (part(line, line.text("effect")),)
+        line.parts = (*parts, part(more, more.text("effect") or parts[-1].text("effect")))
+    elif line.parts:
+        line.parts[-1].texts["effect"] += "\n" + more.text("effect")
 
 
 def _gather(reading: Reading, seats: list[str]) -> list[Record]:

@@ -9,9 +9,13 @@ from django.core.exceptions import ValidationError
 
 from apps.core.tables import address
 from apps.imports.reading.roles import Column, Role
+from apps.projects.kinds import DEFAULT_KIND, KINDS
+from apps.projects.kinds.kind import Kind
 from apps.projects.scales import Scale
 
 MOST_PROBLEMS = 1_000
+# Stands in for a failure mode or an effect that a row lacks. Later imports find it by this text.
+NOT_STATED = "Not stated"
 # The kinds of `Doubt`: later ratings contradict an agreed value; one rating of S is severe, though the panel's is not.
 CHALLENGED, SEVERE = "challenged", "severe"
 
@@ -38,9 +42,9 @@ class Choices:
     # The project that the file is bound for: its factors, whose scales hold if `settled`, and its seats' names.
     factors: tuple[Factor, ...] = ()
     settled: bool = False
-    # The keys of the factors for which the project's kind has its own ten levels.
-    anchored: tuple[str, ...] = ()
     seats: tuple[str, ...] = ()
+    # The kind of FMEA to read it as. With None, it is the one that an export declares, or else classic.
+    kind: Kind | None = None
 
 
 class Rating(NamedTuple):
@@ -51,7 +55,7 @@ class Rating(NamedTuple):
 
 @dataclass(slots=True)
 class Record:
-    """One line. Its row counts from 0, and the seat of a sheet that names none is ""."""
+    """One line, or one effect. Its row counts from 0, and the seat of a sheet that names none is ""."""
 
     row: int
     ref: str = ""
@@ -74,6 +78,10 @@ class Record:
     severe_by_one: bool = False
     # Further actions, from the rows below, each with its texts by role and its revised ratings by factor.
     more_actions: list[tuple[dict[str, str], dict[str, float]]] = field(default_factory=list)
+    # Where the line's effects stand in several rows: each row that has an S, with the effects that go with it.
+    parts: tuple["Record", ...] = ()
+    # The effect whose ratings of severity the line has been given.
+    worst_effect: str = ""
 
     def text(self, role: str) -> str:
         return self.texts.get(role, "")
@@ -125,6 +133,11 @@ class Reading:
     encoding: str = ""
     # The factors as a file of our own states them.
     declared_factors: list[Factor] = field(default_factory=list)
+    kind: Kind = KINDS[DEFAULT_KIND]
+    # The texts above the header.
+    titles: list[str] = field(default_factory=list)
+    # Where effects have rows of their own: a record for each, with its name as `ref`.
+    effects: "Reading | None" = None
 
     @property
     def is_rating_sheet(self) -> bool:
@@ -145,6 +158,19 @@ class Reading:
         if len(self.problems) < MOST_PROBLEMS:
             self.problems.append(Problem(message, "" if row is None else address(row, column)))
 
+    def refuse_effect(self, message: str, effect: Record) -> None:
+        """By the address of its name in the table of effects."""
+        assert self.effects
+        table = Reading(self.effects.sheet)
+        table.refuse(message, effect.row, self.effects.having("effect")[0].index)
+        self.take_problems(table)
+
+    def take_problems(self, other: "Reading") -> None:
+        """Those of another table of the file."""
+        sheet = "" if other.sheet == self.sheet else f"{other.sheet}!"
+        self.problems += [problem._replace(cell=problem.cell and sheet + problem.cell) for problem in other.problems]
+        self.problem_count += other.problem_count
+
     def check(self) -> None:
         """Raises ValidationError with every problem."""
         if self.problems:
@@ -152,11 +178,17 @@ class Reading:
             raise ValidationError([*map(str, self.problems), *([f"And {more:,} more."] if more else [])])
 
 
-def some(things: Iterable[object], most: int = 8) -> str:
-    """ "4, 7 and 9", or the first few and how many more."""
+def quoted(name: str) -> str:
+    return f"“{name[:80]}{'…' * (len(name) > 80)}”"
+
+
+def some(things: Iterable[object], most: int = 8, separator: str = "") -> str:
+    """ "4, 7 and 9", or the first few and how many more. A `separator` takes the place of the commas and the "and"."""
     texts = [str(thing) for thing in things]
     if len(texts) > most:
         texts[most:] = [f"{len(texts) - most:,} more"]
+    if separator:
+        return separator.join(texts)
     return " and ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
 
 

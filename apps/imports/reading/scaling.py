@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from apps.core import limits
 from apps.core.tables import Cell
-from apps.imports.reading.labels import FACTOR_NAMES, FACTORS
+from apps.imports.reading.labels import FACTOR_NAMES
 from apps.imports.reading.results import Choices, Factor, Reading, some
 from apps.imports.reading.values import is_no_rating, level_named, numbers_in
 from apps.projects.builtin_scales import TITLES, builtin_scale
@@ -35,7 +35,7 @@ def choose_scale(reading: Reading, body: list[list[Cell]], choices: Choices, dec
     choices = replace(choices, factors=tuple(_as_worded(factor, terms, choices) for factor in choices.factors))
     known = {factor.key: factor for factor in choices.factors}
     kind = kind_of(choices.factors) if choices.settled else choices.scale or _by_terms(terms, choices, reading)
-    keys = dict.fromkeys([*FACTORS, *(known if choices.settled else ()), *cells])
+    keys = dict.fromkeys([*reading.kind.factors, *(known if choices.settled else ()), *cells])
     if len(keys) > limits.FACTORS:
         reading.refuse(f"{len(keys)} factors is past the limit of {limits.FACTORS}.")
     own = choices.settled or kind == kind_of(choices.factors)
@@ -63,7 +63,7 @@ def choose_scale(reading: Reading, body: list[list[Cell]], choices: Choices, dec
 def _as_worded(factor: Factor, terms: list[tuple[str, str]], choices: Choices) -> Factor:
     """A sheet may name a kind's ten levels by their general labels. That is no reason to choose another scale."""
     general = builtin_scale("10", factor.key)
-    if factor.key not in choices.anchored or factor.scale.values != general.values:
+    if not (choices.kind and factor.key in choices.kind.anchors) or factor.scale.values != general.values:
         return factor
     words = [text for key, text in terms if key == factor.key]
     own, other = (sum(level_named(text, scale) is not None for text in words) for scale in (factor.scale, general))
