@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from apps.actions.selectors.actions import TARGETS
 from apps.actions.selectors.records import ON_CAUSE, sheet_rows
 from apps.core.figures import exact, rounded
 from apps.exports.columns import factor_heading, marked_priority, rating_style
 from apps.exports.table import Cell, Column
-from apps.imports.reading.roles import Role
+from apps.imports.reading.roles import ACTION_ROLES, Role
 from apps.snapshots.snapshot import Snapshot
 
 
@@ -26,7 +27,7 @@ class ActionRow:
 
 
 def targets_of(action: Mapping[str, Any]) -> dict[str, float | None]:
-    return {key: action.get(name) for key, name in (("O", "target_o"), ("D", "target_d")) if action.get(name)}
+    return {key: action.get(name) for name, key in TARGETS.items() if action.get(name)}
 
 
 def action_rows(snapshot: Snapshot) -> dict[int, list[ActionRow]]:
@@ -76,13 +77,12 @@ def action_columns(snapshot: Snapshot, rows: dict[int, list[ActionRow]], *, clas
         used |= {"prevention_action", "detection_action"}
     elif not any(role.endswith("action") for role in used):
         used.add("action")
-    kinds = {
-        "action": "Recommended action",
-        "prevention_action": "Prevention action",
-        "detection_action": "Detection action",
-    }
     columns = [
-        *(_text(role, heading, 18) for role, heading in kinds.items() if role in used),
+        *(
+            _text(role, heading, 18)
+            for role, heading in ACTION_ROLES.items()
+            if role.endswith("action") and role in used
+        ),
         _text("owner", "Responsible", 12),
         _date("due", "Target date"),
         _text("status", "Status", 9),

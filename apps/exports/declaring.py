@@ -5,10 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from apps.exports import effects
 from apps.exports.columns import has_whole_panel, shown_ranking
 from apps.exports.table import Table
 from apps.imports.reading.declaration import Declaration
 from apps.imports.reading.results import CHALLENGED, SEVERE, Doubt, Factor
+from apps.projects.kinds import DEFAULT_KIND
 from apps.snapshots.snapshot import Node, Snapshot
 
 _CELL_CHARACTERS = 32_767
@@ -16,8 +18,9 @@ _CELL_CHARACTERS = 32_767
 
 def declare(snapshot: Snapshot, tables: Sequence[Table], purpose: str) -> Declaration:
     """Of the scales, and of those tables' columns. The first table has the lines."""
+    kind = {} if snapshot.project.kind_key == DEFAULT_KIND else {"kind": snapshot.project.kind_key}
     return Declaration(
-        settings={"purpose": purpose, "scale": snapshot.project.scale},
+        settings={"purpose": purpose, "scale": snapshot.project.scale, **kind},
         factors=[Factor(factor.key, factor.name, factor.scale) for factor in snapshot.factors],
         columns={table.name: [(column.heading, column.role) for column in table.columns] for table in tables},
     )
@@ -32,17 +35,18 @@ def declare_project(snapshot: Snapshot, tables: Sequence[Table]) -> Declaration:
     if has_whole_panel(snapshot):
         declaration.seats = {seat.name: seat.weight for seat in snapshot.seats}
     declaration.links, declaration.doubts = _links(snapshot), _doubts(snapshot)
+    declaration.effect_doubts = effects.doubts(snapshot)
     return declaration
 
 
 def _doubts(snapshot: Snapshot) -> list[Doubt]:
     """A file does not say which ratings came after an agreed value, and may hold no seat's ratings at all."""
     (ranking, _), refs, factors = shown_ranking(snapshot), snapshot.lines.columns["ref"], snapshot.factors
-    doubts = [Doubt(CHALLENGED, refs[a.line], factors[a.factor].key, a.value) for a in snapshot.agreed if a.challenged]
+    doubts = [Doubt(CHALLENGED, refs[a.row], factors[a.factor].key, a.value) for a in snapshot.agreed if a.challenged]
     severe = set(np.flatnonzero(ranking.severity_disputed).tolist())
     if has_whole_panel(snapshot):
         # Where no severity is agreed, the seats' ratings show it.
-        severe &= {agreed.line for agreed in snapshot.agreed if agreed.factor == 0}
+        severe &= {agreed.row for agreed in snapshot.agreed if agreed.factor == 0}
     values = ranking.pooled.values
     return doubts + [Doubt(SEVERE, refs[line], factors[0].key, float(values[line, 0])) for line in sorted(severe)]
 

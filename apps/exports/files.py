@@ -69,12 +69,12 @@ def export(member: Member, name: str, *, baseline: str | None = None, separator:
 
 
 def rating_sheet(member: Member, seat_id: int | None = None) -> Download:
-    """Of the lines in an open round, or of all if there are none. Only a facilitator can have another seat's."""
+    """Of what is in an open round, or of all if nothing is. Only a facilitator can have another seat's."""
     seat = _seat(member, seat_id)
     snapshot = snapshot_for(member, analyses=False)
-    line_ids = set(open_subjects(member.project) or snapshot.lines.ids.tolist())
+    subject_ids = open_subjects(member.project)
     name = _file_name(snapshot, f"ratings {_name_part(seat.name)} {timezone.localdate()}", RATING_SHEET)
-    return _written(name, lambda file: write_rating_sheet(file, snapshot, seat=seat.name, line_ids=line_ids))
+    return _written(name, lambda file: write_rating_sheet(file, snapshot, seat=seat.name, subject_ids=subject_ids))
 
 
 def _seat(member: Member, seat_id: int | None) -> Seat:

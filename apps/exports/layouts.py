@@ -2,10 +2,13 @@
 
 from dataclasses import replace
 
-from apps.exports import columns, provenance
+from django.utils.translation import gettext as _
+
+from apps.exports import columns, effects, provenance
 from apps.exports.action_columns import action_columns, action_rows, revised_columns
 from apps.exports.table import Column, Table
 from apps.imports.reading.results import some
+from apps.projects.kinds.columns import COLUMNS
 from apps.snapshots.snapshot import Snapshot
 
 SHEET = "FMEA"
@@ -13,24 +16,34 @@ SHEET = "FMEA"
 
 def form(snapshot: Snapshot, *, classic: bool) -> Table:
     ranking, caution = columns.shown_ranking(snapshot)
-    by_priority = not classic and ranking.pooled.one_to_ten
-    # Without the seats' own ratings, the panel's values are all that an import has to go by.
-    kind = "pooled" if columns.has_whole_panel(snapshot) else "rating"
-    s, o, d, *more = (columns.pooled_column(snapshot, index, kind) for index in range(len(snapshot.factors)))
+    kind, role = snapshot.project.kind, columns.panel_role(snapshot)
+    by_priority = not classic and columns.has_priorities(snapshot)
+    s, o, *more = (columns.pooled_column(snapshot, index, role) for index in range(len(snapshot.factors)))
+    severity = [effects.severities_column(snapshot), s] if kind.severity_on_effect else [s]
     figure = columns.priority_column(snapshot) if by_priority else columns.rpn_column(snapshot)
     details = action_rows(snapshot)
     actions = action_columns(snapshot, details, classic=classic)
     revised = revised_columns(snapshot, by_priority=by_priority)
 
+    unplaced = dict.fromkeys(COLUMNS)
+
     def text(name: str, heading: str = "") -> Column:
+        del unplaced[name]
         return columns.text_column(snapshot, name, heading)
 
     prevention, detection = text("prevention"), text("detection")
     if classic:
         groups = {
             "Item and function": [text("ref"), text("item"), text("function")],
-            "Potential failure": [text("failure_mode"), text("effect"), s, text("characteristic"), text("cause"), o],
-            "Current controls": [prevention, detection, d, *more],
+            "Potential failure": [
+                text("failure_mode"),
+                text("effect"),
+                *severity,
+                text("characteristic"),
+                text("cause"),
+                o,
+            ],
+            "Current controls": [prevention, detection, *more],
             "Risk": [figure, columns.rank_column(ranking)],
             "Actions": actions,
             "Action results": revised,
@@ -40,17 +53,22 @@ def form(snapshot: Snapshot, *, classic: bool) -> Table:
         groups = {
             "Structure (step 2)": [text("ref"), text("item")],
             "Function (step 3)": [text("function")],
-            "Failure analysis (step 4)": [effect, s, mode, text("cause", "Failure cause (FC)")],
+            "Failure analysis (step 4)": [effect, *severity, mode, text("cause", "Failure cause (FC)")],
             "Risk analysis (step 5)": [
-                *(prevention, o, detection, d, *more, figure),
+                *(prevention, o, detection, *more, figure),
                 *(columns.rank_column(ranking), text("characteristic")),
             ],
             "Optimisation (step 6)": actions + revised,
         }
+    # A column of `COLUMNS` that the layout has no place for goes with the project's own.
+    groups["Other columns"] = [*map(text, list(unplaced)), *columns.kept_columns(snapshot)]
     notes = [
         "Ratings are the panel's, shown rounded. "
         "S is in bold where it, or one rating that the team has not settled, is severe.",
-        "" if classic or by_priority else "Action Priority needs scales from 1 to 10, so RPN stands in its place.",
+        _("A line's S is the highest of its effects.") if kind.severity_on_effect else "",
+        "Action Priority needs scales from 1 to 10, so RPN stands in its place."
+        if kind.action_priority and not (classic or by_priority)
+        else "",
         "A line with values before action has been rated again: its ratings are those after the action."
         if any(row.before for rows in details.values() for row in rows)
         else "",
@@ -59,10 +77,10 @@ def form(snapshot: Snapshot, *, classic: bool) -> Table:
     ]
     return Table(
         SHEET,
-        "Failure mode and effects analysis",
-        [replace(column, group=name) for name, group in groups.items() for column in group]
-        + columns.kept_columns(snapshot),
+        provenance.form_title(snapshot),
+        [replace(column, group=name) for name, group in groups.items() for column in group],
         range(len(snapshot.lines)),
+        header=provenance.filled_header(snapshot),
         facts=[
             *provenance.facts(snapshot),
             (

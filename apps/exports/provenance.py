@@ -7,6 +7,8 @@ from django.utils.formats import date_format
 
 from apps.computation.engines.ranking import Ranking
 from apps.core.figures import exact
+from apps.projects.header import header_rows
+from apps.projects.kinds import DEFAULT_KIND
 from apps.snapshots.snapshot import Snapshot, Stamp
 
 
@@ -45,6 +47,15 @@ def open_rounds(snapshot: Snapshot) -> str:
         return ""
     rounds = f"Round {numbers[0]} was" if len(numbers) == 1 else f"Rounds {', '.join(numbers)} were"
     return f"{rounds} still open, so ratings may change."
+
+
+def form_title(snapshot: Snapshot) -> str:
+    kind = snapshot.project.kind
+    return "Failure mode and effects analysis" if kind.key == DEFAULT_KIND else str(kind.title)
+
+
+def filled_header(snapshot: Snapshot) -> list[tuple[str, str]]:
+    return [(label, text) for label, text in header_rows(snapshot.project.kind, snapshot.project.header) if text]
 
 
 def facts(snapshot: Snapshot) -> list[tuple[str, str]]:

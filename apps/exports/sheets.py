@@ -4,9 +4,10 @@ import re
 from collections import defaultdict
 
 import numpy as np
+from django.utils.translation import gettext as _
 
 from apps.core.figures import exact
-from apps.exports import columns, provenance
+from apps.exports import columns, effects, provenance
 from apps.exports.table import Cell, Column, Marked, Table
 from apps.snapshots.snapshot import Snapshot
 
@@ -18,7 +19,15 @@ def ranking_sheet(snapshot: Snapshot) -> Table:
     challenged = defaultdict(list)
     for agreed in snapshot.agreed:
         if agreed.challenged:
-            challenged[agreed.line].append(snapshot.factors[agreed.factor].key)
+            challenged[agreed.row].append(snapshot.factors[agreed.factor].key)
+    lines_with = effects.lines_by_effect(snapshot)
+    for line in {
+        line for agreed in snapshot.effect_agreed if agreed.challenged for line in lines_with.get(agreed.row, ())
+    }:
+        challenged[line].insert(0, snapshot.factors[0].key)
+
+    def worst_effect(line: int) -> Cell:
+        return effect.name if (effect := snapshot.worst_effect(line)) else None
 
     def flags(line: int) -> Cell:
         severe = "Severe by one rating" if ranking.severity_disputed[line] else "Severe"
@@ -35,10 +44,11 @@ def ranking_sheet(snapshot: Snapshot) -> Table:
         [
             columns.rank_column(ranking),
             *columns.naming_columns(snapshot),
+            *([Column(_("Worst effect"), worst_effect, 28)] if snapshot.project.kind.severity_on_effect else []),
             *(columns.pooled_column(snapshot, index, style="0.00") for index in range(len(snapshot.factors))),
             columns.score_column(ranking),
             columns.rpn_column(snapshot),
-            *([columns.priority_column(snapshot)] if ranking.pooled.one_to_ten else []),
+            *([columns.priority_column(snapshot)] if columns.has_priorities(snapshot) else []),
             Column("Flags", flags, 20),
         ],
         [*ranking.order.tolist(), *ranking.unrated.tolist()],
@@ -48,13 +58,16 @@ def ranking_sheet(snapshot: Snapshot) -> Table:
 
 
 def seat_sheets(snapshot: Snapshot) -> list[Table]:
-    """Of the seats that the reader may know and that have rated, each with the lines that it has rated."""
+    """Of the seats that the reader may know and that have rated, each with the lines that it has rated.
+
+    Their ratings of effects follow on one sheet. Every name starts with "Ratings", so that they are easy to delete.
+    """
     naming, taken = columns.naming_columns(snapshot), set[str]()
-    return [
+    sheets = [
         Table(
             _sheet_name(snapshot.seats[seat].name, taken),
             f"Ratings of {snapshot.seats[seat].name}",
-            naming + columns.seat_columns(snapshot, seat),
+            naming + columns.seat_columns(snapshot, columns.of_lines(snapshot), seat),
             lines.tolist(),
             facts=[("Weight", exact(snapshot.seats[seat].weight))],
             note="Three numbers are a range: lowest, most likely, highest." if said.ranges else "",
@@ -62,6 +75,10 @@ def seat_sheets(snapshot: Snapshot) -> list[Table]:
         for seat, said in snapshot.ratings.items()
         if len(lines := np.flatnonzero(~np.isnan(said.values).all(axis=1)))
     ]
+    if ratings := effects.rating_columns(snapshot):
+        name, rows = _sheet_name("of effects", taken), list(effects.lines_by_effect(snapshot))
+        sheets.append(Table(name, _("Ratings of each effect"), effects.naming_columns(snapshot) + ratings, rows))
+    return sheets
 
 
 def _sheet_name(seat: str, taken: set[str]) -> str:
@@ -79,8 +96,8 @@ def agreed_sheet(snapshot: Snapshot) -> Table:
     return Table(
         "Agreed values",
         "Agreed values",
-        columns.naming_columns(snapshot) + columns.agreed_columns(snapshot),
-        sorted({found.line for found in snapshot.agreed}),
+        columns.naming_columns(snapshot) + columns.agreed_columns(snapshot, columns.of_lines(snapshot)),
+        sorted({found.row for found in snapshot.agreed}),
         note="Each of these takes the place of the panel's mean.",
     )
 

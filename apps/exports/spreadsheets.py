@@ -3,16 +3,15 @@
 import csv
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain
 from typing import IO
 
 from apps.core.output import guard
-from apps.exports import columns, provenance, sheets
+from apps.exports import columns, effects, provenance, sheets
 from apps.exports.declaring import declare_project
 from apps.exports.layouts import form
-from apps.exports.table import Cell, plain
+from apps.exports.table import Cell, Table, plain
 from apps.exports.workbook import workbook
 from apps.snapshots.snapshot import Snapshot
 
@@ -26,24 +25,48 @@ _NUMBER_LIKE = re.compile(r"(?!(?:0|[1-9]\d{0,10})$)[(.,]?\d[\d.,:/%eE+\- )]*")
 def write_workbook(file: IO[bytes], snapshot: Snapshot, *, classic: bool) -> None:
     main = form(snapshot, classic=classic)
     ratings = sheets.seat_sheets(snapshot) + ([sheets.agreed_sheet(snapshot)] if snapshot.agreed else [])
-    declared = [main, *ratings] if columns.has_whole_panel(snapshot) else [main]
+    of_effects = [effects.effects_table(snapshot)] if snapshot.project.kind.severity_on_effect else []
+    declared = [main, *of_effects, *(ratings if columns.has_whole_panel(snapshot) else [])]
     with workbook(file, snapshot) as book:
-        for table in (main, sheets.ranking_sheet(snapshot), *ratings, sheets.scales_sheet(snapshot)):
+        for table in (main, sheets.ranking_sheet(snapshot), *of_effects, *ratings, sheets.scales_sheet(snapshot)):
             book.add(table)
         book.add_hidden(DECLARATION_SHEET, declare_project(snapshot, declared).to_rows())
 
 
+def _flat_tables(snapshot: Snapshot) -> list[Table]:
+    """The lines, and then any effects, each with the seats' ratings beside them."""
+    main, (ranking, _) = form(snapshot, classic=True), columns.shown_ranking(snapshot)
+    more = [
+        columns.score_column(ranking),
+        *([columns.priority_column(snapshot)] if columns.has_priorities(snapshot) else []),
+    ]
+    rated, whole_panel = columns.of_lines(snapshot), columns.has_whole_panel(snapshot)
+    if whole_panel:
+        for seat in (seat for seat in snapshot.ratings if snapshot.seats[seat].rated):
+            more += columns.seat_columns(snapshot, rated, seat, f" ({snapshot.seats[seat].name})")
+        more += columns.agreed_columns(snapshot, rated, " (agreed)") if snapshot.agreed else []
+    tables = [replace(main, columns=[*main.columns, *more])]
+    if snapshot.project.kind.severity_on_effect:
+        table, ratings = effects.effects_table(snapshot), effects.rating_columns(snapshot) if whole_panel else []
+        tables.append(replace(table, columns=[*table.columns, *ratings]))
+    return tables
+
+
 def write_csv(file: IO[bytes], snapshot: Snapshot, *, separator: str) -> None:
     """With semicolons go decimal commas, as in the countries where Excel expects them."""
-    main, (ranking, _) = form(snapshot, classic=True), columns.shown_ranking(snapshot)
-    more = [columns.score_column(ranking), *([columns.priority_column(snapshot)] if ranking.pooled.one_to_ten else [])]
-    if columns.has_whole_panel(snapshot):
-        for seat in (seat for seat in snapshot.ratings if snapshot.seats[seat].rated):
-            more += columns.seat_columns(snapshot, seat, f" ({snapshot.seats[seat].name})")
-        more += columns.agreed_columns(snapshot, " (agreed)") if snapshot.agreed else []
-    table = replace(main, columns=[*main.columns, *more])
-    declaration = declare_project(snapshot, [table])
+    tables = _flat_tables(snapshot)
+    declaration = declare_project(snapshot, tables)
     declaration.settings |= {label.lower(): text for label, text in provenance.facts(snapshot)}
+    declaration.settings |= {f"header.{key}": text for key, text in snapshot.project.header.items() if text}
+
+    def rows() -> Iterator[Sequence[Cell]]:
+        for table in tables:
+            if table is not tables[0]:
+                yield [table.name]
+            yield [column.heading for column in table.columns]
+            yield from table.rows()
+            yield []
+        yield from declaration.to_rows()
 
     def text(cell: Cell) -> str:
         value = plain(cell)
@@ -57,7 +80,5 @@ def write_csv(file: IO[bytes], snapshot: Snapshot, *, separator: str) -> None:
 
     # Without the byte order mark, Excel reads the file in the system's old encoding.
     stream = io.TextIOWrapper(file, encoding="utf-8-sig", newline="")
-    header = [column.heading for column in table.columns]
-    rows = chain[Sequence[Cell]]([header], table.rows(), [[]], declaration.to_rows())
-    csv.writer(stream, delimiter=SEPARATORS[separator]).writerows(map(text, row) for row in rows)
+    csv.writer(stream, delimiter=SEPARATORS[separator]).writerows(map(text, row) for row in rows())
     stream.detach()

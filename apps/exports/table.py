@@ -44,7 +44,9 @@ class Table:
     title: str
     columns: Sequence[Column]
     lines: Sequence[int]
-    # What stands over the header: pairs of a label and its text, and then a note.
+    # What stands over the headings, as pairs of a label and its text: the project's header, run together, and then
+    # the facts, one to a row. The note follows them.
+    header: Sequence[tuple[str, str]] = ()
     facts: Sequence[tuple[str, str]] = ()
     note: str = ""
     # By line, what takes a row each. The first shares the line's row.

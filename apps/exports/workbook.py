@@ -27,6 +27,7 @@ _SMALLEST_SCALE, _PAGE_AT_SMALLEST = 55, 350
 # XLSX spells some characters _x0041_, and the library misses such text where two overlap. Across runs there is none.
 _ESCAPE = re.compile(r"(?<=_)(?=x[0-9a-fA-F]{4})")
 
+_GAP = " " * 5
 _FONT = {"font_name": "Arial", "font_size": 9, "font_color": INK}
 _BOXED = {"border": 1, "border_color": "#b8c2cc", "valign": "vcenter", "text_wrap": True}
 _CENTRED = {**_BOXED, "align": "center"}
@@ -118,11 +119,15 @@ class Book:
         sheet.set_row(1, 20)
         self._span(sheet, 1, first, last, table.title, "subtitle")
         row = 2
-        for label, text in table.facts:
-            sheet.set_row(row, row_height([f"{label}: {text}"], [ends[last]]) - 3)
+        # These rows stay on the screen, so the header's many fields share one.
+        header = [(label, "; ".join(filter(None, text.splitlines())) + _GAP) for label, text in table.header]
+        for facts in filter(None, [header, *([fact] for fact in table.facts)]):
+            whole = "".join(f"{label}: {text}" for label, text in facts)
+            sheet.set_row(row, row_height([whole], [ends[last]]) - 3)
             self._span(sheet, row, first, last, "", "fact")
-            label_format, text_format = self._format("label"), self._format("fact")
-            sheet.write_rich_string(row, first, label_format, f"{label}: ", text_format, text, text_format)
+            bold, regular = self._format("label"), self._format("fact")
+            runs = (run for label, text in facts for run in (bold, f"{label}: ", regular, text))
+            sheet.write_rich_string(row, first, *runs, regular)
             row += 1
         sheet.set_row(row, row_height([table.note], [ends[last]]) + 3 if table.note else 6)
         self._span(sheet, row, first, last, table.note, "note")

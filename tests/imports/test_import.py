@@ -5,6 +5,7 @@ from django.core.exceptions import PermissionDenied, ValidationError
 
 from apps.actions.models import Action
 from apps.computation.loading import load
+from apps.core import limits
 from apps.history.models import Event
 from apps.imports.importing.options import Options
 from apps.imports.reading.pooling import pooled_of
@@ -84,7 +85,7 @@ def test_every_bad_cell_is_named_and_nothing_is_saved(team):
 
 
 def test_what_only_the_worksheet_refuses_is_named_by_its_cell_too(team):
-    assert set(refusal(team, f"Item|Failure mode|S|O|D\n{'a > ' * 30}b|Leaks|8|3|4")) == {"A2"}
+    assert set(refusal(team, f"Item|Failure mode|S|O|D\n{'a > ' * limits.STRUCTURE_DEPTH}b|Leaks|8|3|4")) == {"A2"}
 
 
 def test_a_second_import_updates_by_reference_and_leaves_what_it_does_not_name(team):

@@ -16,8 +16,9 @@ from apps.computation.engines.method import DEFAULT_ALPHA, DEFAULT_METHOD, DEFAU
 from apps.computation.engines.ranking import Ranking, rank_lines
 from apps.computation.engines.registry import METHODS
 from apps.computation.notes.causes import cause_notes
+from apps.computation.output import ranking_csv
 from apps.core.figures import exact, places_apart, rounded
-from apps.core.output import to_csv, to_table
+from apps.core.output import to_table
 from apps.core.tables import read_file
 from apps.imports.reading.checks import missing_factors
 from apps.imports.reading.effects import give_lines_severity, severity_of
@@ -117,11 +118,14 @@ def _mode(record: Record) -> Mode:
 
 def _rate_on_effects(reading: Reading) -> None:
     """Gives each line the S that it would have in a new project of the kind."""
+    # An export without the seats' ratings can only say on which lines one of them is severe.
+    flags = [record.severe_by_one for record in reading.records]
     rated = rate_effects(reading, list(map(_mode, reading.records)), {}, {})
     for warning in rated.warnings:
         _warn(warning)
     give_lines_severity(rated.effects, zip(reading.records, rated.of_lines, strict=True))
-    for record, names in zip(reading.records, rated.of_lines, strict=True):
+    for record, names, flag in zip(reading.records, rated.of_lines, flags, strict=True):
+        record.severe_by_one |= flag
         record.texts["effect"] = record.worst_effect or "\n".join(names)
 
 
@@ -174,9 +178,7 @@ def _write(reading: Reading, kind: Kind, ranking: Ranking, form: str) -> None:
         document |= {"results": results, "unrated": unrated}
         print(json.dumps(document, ensure_ascii=False, indent=2))
     elif form == "csv":
-        names = ("rank", "ref", "item", "failure_mode", "cause", "score", "rpn", "action_priority", "severe")
-        rows = [[*(entry[name] for name in names), *entry["pooled"].values()] for entry in results + unrated]
-        sys.stdout.write(to_csv([*names, *keys], rows))
+        sys.stdout.write(ranking_csv(results + unrated, keys))
     else:
         print(method.title + (f" at α = {exact(ranking.alpha)}" if method.has_alpha else ""), end="\n\n")
         header = ["Rank", "Ref", "Failure mode", "Cause", *keys, "Score", "RPN", "AP", "", ""]

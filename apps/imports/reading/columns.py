@@ -9,7 +9,7 @@ from apps.imports.reading.labels import FACTORS, SUBJECTS, bracketed, fold, read
 from apps.imports.reading.rating_columns import claim_rating_columns
 from apps.imports.reading.results import Choices, some
 from apps.imports.reading.roles import IGNORE, KEEP, Column, Role
-from apps.imports.reading.text_columns import claim_text_columns
+from apps.imports.reading.text_columns import claim_by_heading, claim_text_columns
 from apps.imports.reading.values import looks_rated
 
 SAMPLE = 200
@@ -22,6 +22,7 @@ def judge_columns(sheet: Sheet, header: Header, choices: Choices, warnings: list
         for index, heading in enumerate(headings)
     ]
     roles = dict.fromkeys(_legends(headings, samples), IGNORE) | dict(choices.columns)
+    claim_by_heading(headings, roles)
     claim_rating_columns(headings, samples, roles, choices, warnings)
     claim_text_columns(headings, samples, roles)
     _mind_other_numbers(headings, samples, body[:SAMPLE], roles, choices, warnings)

@@ -133,7 +133,7 @@ class Reading:
     encoding: str = ""
     # The factors as a file of our own states them.
     declared_factors: list[Factor] = field(default_factory=list)
-    kind: Kind = KINDS[DEFAULT_KIND]
+    kind: Kind = field(default_factory=lambda: KINDS[DEFAULT_KIND])
     # The texts above the header.
     titles: list[str] = field(default_factory=list)
     # Where effects have rows of their own: a record for each, with its name as `ref`.

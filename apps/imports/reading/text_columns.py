@@ -2,14 +2,28 @@
 
 from apps.core.tables import Cell, parse_number
 from apps.imports.reading.header import Heading
-from apps.imports.reading.labels import Label
-from apps.imports.reading.roles import IGNORE, Role
+from apps.imports.reading.labels import Label, fold
+from apps.imports.reading.roles import IGNORE, LINE_ROLES, Role
 from apps.imports.reading.values import looks_rated
 from apps.imports.reading.verdicts import is_verdict
 
 # A role, and how well the label fits it. Of two columns that claim one role, the better fit has it.
 Claim = tuple[str, int]
 _NONE: Claim = ("", 0)
+# The line's columns that the vocabulary knows in many wordings. Any other is known by its heading in `COLUMNS` alone.
+_IN_VOCABULARY = {
+    *("ref", "item", "function", "failure_mode", "effect", "cause"),
+    *("prevention_controls", "detection_controls", "characteristic"),
+}
+
+
+def claim_by_heading(headings: list[Heading], roles: dict[int, Role]) -> None:
+    """Adds to `roles`, before the vocabulary can take such a heading for something else."""
+    free = LINE_ROLES.keys() - _IN_VOCABULARY - {role.kind for role in roles.values()}
+    wanted = {fold(str(LINE_ROLES[role])): role for role in free}
+    for index, heading in enumerate(headings):
+        if index not in roles and (role := wanted.pop(fold(heading.own.text), "")):
+            roles[index] = Role(role)
 
 
 def claim_text_columns(headings: list[Heading], samples: list[list[Cell]], roles: dict[int, Role]) -> None:
