@@ -8,7 +8,6 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
@@ -53,9 +52,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    if not settings.configured:
-        # Only so that gettext can give its English texts.
-        settings.configure(USE_I18N=False)
     given = KINDS.get(arguments.kind)
     choices = Choices(
         kind=given,

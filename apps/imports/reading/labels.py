@@ -8,7 +8,7 @@ from functools import lru_cache
 from apps.core.wording import wording as wording
 from apps.imports.reading import vocabulary
 
-# The factors whose columns the reader knows. Plain texts, since `rank` runs without Django's settings.
+# The factors whose columns the reader knows.
 FACTOR_NAMES = {"S": "Severity", "O": "Occurrence", "D": "Detection"}
 FACTORS = tuple(FACTOR_NAMES)
 SUBJECTS = frozenset({"mode", "failure", "cause", "effect"})

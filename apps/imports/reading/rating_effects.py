@@ -99,7 +99,7 @@ class _Rater:
     def names(self, text: str) -> list[str]:
         """As the project or an earlier row spells them. A conversion has put an effect of several lines on one."""
         names = names_in(text)
-        if (on_one_line := "; ".join(names)) in self.severities:
+        if (on_one_line := "; ".join(names)) in self.severities and not self.severities.keys() >= set(names):
             return [on_one_line]
         spelt = (name if name in self.severities else self.spellings.setdefault(wording(name), name) for name in names)
         return list(dict.fromkeys(spelt))
