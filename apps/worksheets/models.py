@@ -49,6 +49,11 @@ class Part(models.Model):
     def label(self) -> Phrase:
         return phrase(self.key, name=self.name[:80])
 
+    @property
+    def full_name(self) -> str:
+        """Tells it from a namesake elsewhere in the tree."""
+        return self.name
+
 
 class Element(Part):
     """A part of the product, or a step of the process. Lines that name no item are under one with an empty name."""
@@ -62,6 +67,10 @@ class Element(Part):
     # A key of the kind's `work_types`.
     work_type = _optional_text()
 
+    @property
+    def full_name(self) -> str:
+        return self.path
+
 
 class Function(Part):
     """What an element must do. Lines that name no function are under one with an empty name."""
@@ -73,6 +82,10 @@ class Function(Part):
     requirement = _optional_text()
     # The function of a higher element that this one helps to fulfil.
     serves = models.ForeignKey("self", models.SET_NULL, null=True, related_name="served_by")
+
+    @property
+    def full_name(self) -> str:
+        return ": ".join(filter(None, (self.element.path, self.name)))
 
 
 class Effect(Part):

@@ -128,6 +128,6 @@ def line_facts(member: Member, line: Line, columns: Sequence[Column]) -> list[tu
             (kind.levels[0], line.mode.function.serves),
             (kind.levels[-1], line.cause and line.cause.function),
         ):
-            facts += [(str(level), f"{function.element.name}: {function.name}".strip(": "))] if function else []
+            facts += [(str(level), function.full_name)] if function else []
     facts.append((str(_("Requirement")), line.mode.function.requirement))
     return [(heading, text) for heading, text in (*facts, *own_texts(line, columns)) if text]

@@ -74,7 +74,7 @@ def _merge(actor: Member, part: Any, into: Any) -> None:
     model.objects.filter(pk=into.pk).update(version=F("version") + 1, **lacking)
     archive(model.objects.filter(pk=part.pk))
     kept = {field: str(getattr(part, field)) for field in _details(part) if getattr(part, field)}
-    record(actor, Change(f"{part.key}.merged", part.pk, part.label, kept or None, {"into": into.name}))
+    record(actor, Change(f"{part.key}.merged", part.pk, part.label, kept or None, {"into": into.full_name}))
 
 
 def merge_parts(*, actor: Member, model: Any, part_id: int, into_id: int, version: int | None = None) -> Any:

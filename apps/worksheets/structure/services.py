@@ -71,7 +71,7 @@ def _as_recorded(part: Any) -> dict[str, Any]:
             names = Effect.objects.in_bulk(ids := effect_ids([part.pk])[part.pk])
             return [names[pk].name for pk in ids]
         found = getattr(part, field)
-        return getattr(found, "path", found.name) if isinstance(found, Part) else found
+        return found.full_name if isinstance(found, Part) else found
 
     return {field: value(field) for field in ("name", "position", *FIELDS[type(part)])}
 
