@@ -50,7 +50,12 @@ def baselines(request: HttpRequest, member: Member) -> HttpResponse:
 def _rows(source: Frozen, ranking: Ranking, lines: Any) -> list[dict[str, Any]]:
     snapshot = source.snapshot
     return [
-        row | {"worst_effect": snapshot.worst_effect(line), "unrated_effects": snapshot.unrated_effects(line)}
+        {
+            **row,
+            "worst_effect": snapshot.worst_effect(line),
+            "severe_effects": snapshot.severe_effects(line),
+            "unrated_effects": snapshot.unrated_effects(line),
+        }
         for row, line in zip(ranking_rows(source, ranking, lines), lines, strict=True)
     ]
 
@@ -66,6 +71,7 @@ def _snapshot_context(member: Member, baseline: Baseline) -> dict[str, Any]:
         "snapshot": source.snapshot,
         "ranking": ranking,
         "scored": ranking.method.name != UNSCORED,
+        "modes_without_lines": source.snapshot.modes_without_lines,
         "agreed_count": len(source.snapshot.agreed) + len(source.snapshot.effect_agreed),
         "rows": _rows(source, ranking, ranking.order[:TOP_LINES]),
         "left_out": left_out_of(source, ranking),

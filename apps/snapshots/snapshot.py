@@ -17,7 +17,7 @@ from apps.projects.kinds import KINDS
 from apps.projects.kinds.kind import Kind
 from apps.projects.scales import Scale
 from apps.snapshots.results import Results
-from apps.snapshots.structure import Effect, OwnColumn, Structure
+from apps.snapshots.structure import Effect, Mode, OwnColumn, Structure
 
 
 @dataclass(frozen=True)
@@ -201,6 +201,14 @@ class Snapshot:
         """Every effect where severity is rated on the effect, and otherwise none."""
         return list(self.structure.effects.values()) if self.project.kind.severity_on_effect else []
 
+    @property
+    def modes_without_lines(self) -> list[Mode]:
+        """They are in no ranking, however severe their effects. Listed only where severity is rated on the effect."""
+        if not self.project.kind.severity_on_effect:
+            return []
+        with_lines = set(self.lines.mode_ids.tolist())
+        return [mode for mode in self.structure.modes.values() if mode.id not in with_lines]
+
     def effects_of(self, line: int) -> list[Effect]:
         own, mode = int(self.lines.effect_ids[line]), self.structure.modes.get(int(self.lines.mode_ids[line]))
         return [self.structure.effects[pk] for pk in ([own] if own else mode.effects if mode else ())]
@@ -213,6 +221,10 @@ class Snapshot:
         """`Lines.texts` as a ranking shows them: the `effect` is the worst one, where that is known."""
         worst = self.worst_effect(line)
         return self.lines.texts(line) | ({"effect": worst.name} if worst else {})
+
+    def severe_effects(self, line: int) -> list[Effect]:
+        """The effects for which the line is flagged as severe."""
+        return [effect for effect in self.effects_of(line) if self.results and effect.id in self.results.severe_effects]
 
     def unrated_effects(self, line: int) -> list[Effect]:
         """The effects that must be rated before the line has a severity."""

@@ -58,6 +58,7 @@ def test_a_baseline_keeps_its_kind_header_and_worst_effects(team, bottling, froz
     text = page(team, f"{frozen.pk}/")
     for expected in ("Process FMEA", "Northwind", "Worst effect: Drink spoils", "Unrated effect: Line stops"):
         assert expected in text
+    assert "Rated severe: Glass in drink" in text and "“Wrong cap” has no line" in text
     assert "<dt>Agreed values</dt><dd>1</dd>" in text
 
 

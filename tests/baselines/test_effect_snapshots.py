@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from apps.actions.services.actions import add_action, update_action
 from apps.baselines import storage
 from apps.baselines.selectors import snapshot_for
 from apps.computation.results import stored_result
@@ -88,3 +89,11 @@ def test_a_baseline_of_an_unknown_kind_is_refused(team):
     snapshot = capture(team.id)
     with pytest.raises(storage.Unreadable, match="later release"):
         storage.decode(storage.encode(replace(snapshot, project=replace(snapshot.project, kind_key="future"))))
+
+
+def test_ratings_after_an_action_take_their_severity_from_the_effects(team, bottling):
+    action = add_action(actor=team.facilitator, line_id=bottling.lines[0], description="Fit a torque sensor")
+    update_action(actor=team.facilitator, action_id=action.pk, status="done", evidence="Trial")
+    team.rate("expert", {bottling.lines[0]: (None, 2, 3)})
+    (revised,) = capture(team.id, analyses=False).actions["revised"]
+    assert (revised["after"], revised["rpn"], revised["action_priority"]) == ({"S": 7.5, "O": 2, "D": 3}, 48, "L")

@@ -18,14 +18,15 @@ def test_it_has_the_kind_the_header_and_the_effects(team, bottling):  # noqa: F8
     for expected in ("Process FMEA (PFMEA)", "Northwind", "PF-17", "Failure mode, process step and cause"):
         assert expected in text
     assert "Torque too low Worst effect: Drink spoils 7.5 6 3.5" in between(text, "Top risks", "Severe lines")
-    assert "1 line has no S yet" in between(text, "Severe lines", "Unrated lines")
-    unrated = between(text, "Unrated lines", "Effects")
-    assert "Severity Line stops" in unrated and "The failure mode has no effect" in unrated
+    severe = between(text, "Severe lines", "Unrated lines")
+    assert "1 line has no S yet" in severe and "Rated severe: Glass in drink" in severe
+    unrated = between(text, "Unrated lines", "Severity is rated once")
+    assert "Severity Effects: Line stops" in unrated and "The failure mode has no effect" in unrated
     assert between(text, "Basis Lines ", " How firm").startswith(
         "Glass in drink – 9.5 Panel's mean 3 Line stops – – Unrated 3 Recall – – Unrated None "
         "Drink spoils End user 7.5 Panel's mean 1 and 2 Rework Own plant 3 Agreed 1, 2 and 4"
     )
-    assert "1 failure mode has no line yet, so it is not ranked: Wrong cap." in text
+    assert "1 failure mode has no line, so it is not ranked: Wrong cap." in text
     assert "The team replaced 1 mean by agreement" in text
 
 

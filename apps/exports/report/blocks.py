@@ -79,7 +79,11 @@ def line_column(snapshot: Snapshot) -> tuple[str, str]:
 def line_cell(snapshot: Snapshot, line: int) -> Cell:
     texts, worst = snapshot.lines.texts(line), snapshot.worst_effect(line)
     place = " · ".join(filter(None, [clip(texts["item"], 80), texts["cause"]]))
-    return cell(texts["failure_mode"], place, _("Worst effect: %(name)s") % {"name": worst.name} if worst else "")
+    effects = [_("Worst effect: %(name)s") % {"name": worst.name}] if worst else []
+    # A line can be flagged for another effect: it has no S yet, or only one expert rates that effect severe.
+    if (severe := snapshot.severe_effects(line)) and worst not in severe:
+        effects.append(_("Rated severe: %(names)s") % {"names": "; ".join(effect.name for effect in severe)})
+    return cell(texts["failure_mode"], place, *effects)
 
 
 def more(rows: Sequence[Any]) -> list[Block]:

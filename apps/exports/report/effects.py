@@ -26,14 +26,11 @@ def refs_by_effect(snapshot: Snapshot) -> dict[int, list[str]]:
 
 
 def findings(snapshot: Snapshot) -> list[str]:
-    """A failure mode without a line is in no ranking, however severe its effects."""
-    with_lines = set(snapshot.lines.mode_ids.tolist())
-    bare = [mode.name for mode in snapshot.structure.modes.values() if mode.id not in with_lines]
-    if not (bare and snapshot.project.kind.severity_on_effect):
+    if not (bare := [mode.name for mode in snapshot.modes_without_lines]):
         return []
     sentence = ngettext(
-        "%(count)s failure mode has no line yet, so it is not ranked: %(names)s.",
-        "%(count)s failure modes have no line yet, so they are not ranked: %(names)s.",
+        "%(count)s failure mode has no line, so it is not ranked: %(names)s.",
+        "%(count)s failure modes have no line, so they are not ranked: %(names)s.",
         len(bare),
     )
     return [sentence % {"count": f"{len(bare):,}", "names": some((blocks.clip(name, 60) for name in bare), 3)}]

@@ -156,7 +156,8 @@ def unrated_lines(snapshot: Snapshot, ranking: Ranking) -> list[Block]:
         missing = ", ".join(
             factor.name for factor in snapshot.factors if factor.key in ranking.figures(line)["missing"]
         )
-        why = "; ".join(effect.name for effect in snapshot.unrated_effects(line))
+        names = "; ".join(effect.name for effect in snapshot.unrated_effects(line))
+        why = names and _("Effects: %(names)s") % {"names": names}
         if snapshot.project.kind.severity_on_effect and not snapshot.effects_of(line):
             why = _("The failure mode has no effect")
         return [snapshot.lines.columns["ref"][line], blocks.line_cell(snapshot, line), cell(missing, why)]
