@@ -10,8 +10,10 @@ from apps.projects.changes import changing, check_version
 from apps.projects.kinds.kind import SEVERITY
 from apps.projects.models import Member, Topic
 from apps.ratings.models import AgreedValue, Rating
+from apps.ratings.selectors import open_subjects
+from apps.ratings.services.rounds import follow_into_open_rounds
 from apps.ratings.services.severity import hand_over_severity
-from apps.ratings.subjects import Subjects, effect_subject
+from apps.ratings.subjects import Subjects, effect_subject, effects_of_lines
 from apps.worksheets.models import Effect
 from apps.worksheets.selectors import lines_of
 from apps.worksheets.structure.effects import give_effects, on_one_line
@@ -36,6 +38,9 @@ def _move_severity(actor: Member, plan: Plan, ids: dict[str, int]) -> None:
     project = actor.project
     give_effects({mode: [ids[name] for name in names] for mode, names in plan.effects_of_modes.items()})
     lines_of(project).update(effect=None, version=F("version") + 1)
+    # A round that is open on some lines goes on asking for their severity.
+    being_rated = effects_of_lines(project, list(open_subjects(project)))
+    follow_into_open_rounds(project, [(effect, line) for line, effects in being_rated.items() for effect in effects])
     hand_over_severity(actor, {effect_subject(ids[name]): line for name, line in plan.sources.items()})
     for model in (Rating, AgreedValue):
         own = model.objects.filter(factor__project=project, factor__topic=Topic.FMEA, factor__key=SEVERITY)

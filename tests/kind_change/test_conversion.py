@@ -76,6 +76,20 @@ def test_an_expert_then_revises_the_effect_once_for_all_its_lines(team, lines):
     assert severities(api) == {"1": 10, "2": 10, "3": 9, "4": None, "5": 8}
 
 
+def test_a_round_that_is_open_on_some_lines_goes_on_to_ask_for_their_effects(team, lines):
+    api = team.api("facilitator")
+    team.close_rounds()
+    assert api.post("rounds/", {"lines": [lines[4]]}, format="json").status_code == 201
+    convert(api)
+    ids = dict(team.project.effects.values_list("name", "id"))
+    answers = [
+        team.api("expert").put("ratings/", [{"effect": ids[name], "factor": "S", "value": 9}], format="json")
+        for name in ("Flow stops", "Injury")
+    ]
+    assert [answer.status_code for answer in answers] == [200, 400]
+    assert severities(api)["5"] == 9
+
+
 def test_an_agreed_severity_goes_to_the_effect_and_still_outweighs_the_ratings(team, lines):
     api = team.api("facilitator")
     team.close_rounds()
