@@ -173,7 +173,7 @@ def agree(request: HttpRequest, member: Member, topic: str) -> HttpResponse:
             else:
                 messages.success(request, f"{agreed.factor} is agreed at {exact(agreed.value)}.")
                 return redirect(back)
-    label = standing and subjects.labels([standing.subject_id]).get(standing.subject_id, "")
+    label = subjects.labels([standing.subject_id]).get(standing.subject_id, "") if standing else ""
     return _render(request, member, "agree", topic, form=form, standing=standing, label=label, back=back)
 
 

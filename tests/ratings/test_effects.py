@@ -68,7 +68,8 @@ def test_a_blind_round_hides_the_others_ratings_of_an_effect(pump):
     line = pump.page(f"lines/{pump.lines[0]}/", "expert").text
     assert not [text for text in (*texts, line) if "caught fire" in text]
     assert "Motor burns" in line
-    assert not [words for words in (">6.5<", "Severe", "Unrated", "Gives the line", "Safety or health") if words in line]
+    telling = (">6.5<", "Severe", "Unrated", "Gives the line", "Safety or health")
+    assert not [words for words in telling if words in line]
 
 
 def test_a_change_of_scale_converts_the_ratings_of_effects(pump):

@@ -313,4 +313,6 @@ def test_a_project_is_converted_under_the_screen_and_severity_moves_to_the_effec
     page.keyboard.press("ArrowRight")
     expect(page.locator(".factor.active h3")).to_have_text("Occurrence")
     page.keyboard.press("ArrowLeft")
-    expect(page.locator(".factor.active [data-said]")).to_have_text(team.project.factors.get(key="S").scale.nearest(9).label)
+    expect(page.locator(".factor.active [data-said]")).to_have_text(
+        team.project.factors.get(key="S").scale.nearest(9).label
+    )
