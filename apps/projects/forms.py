@@ -44,7 +44,10 @@ class NewProjectForm(ProjectForm):
         help_text=_("Design and process FMEAs follow AIAG & VDA (2019), and rate severity once for each effect."),
     )
     scale = forms.ChoiceField(
-        choices=SCALES, initial="10", widget=forms.RadioSelect, help_text="You can edit its levels afterwards."
+        choices=SCALES,
+        initial="10",
+        widget=forms.RadioSelect,
+        help_text=_("You can edit its levels afterwards. The handbook's anchors come with ten levels only."),
     )
 
     def clean_kind(self) -> str:

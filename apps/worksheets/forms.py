@@ -1,6 +1,6 @@
 import json
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 from django import forms
 from django.utils.translation import gettext as _
@@ -18,10 +18,16 @@ def column_field(column: Column) -> str:
     return f"column_{column.pk}"
 
 
-def row_texts(member: Member, line: Line, columns: Iterable[Column]) -> dict[str, Any]:
-    """A row of the worksheet, by the names of `LineForm`'s fields."""
+class RowTexts(NamedTuple):
+    """A row of the worksheet, by the names of `LineForm`'s fields. The ratings stand between its two parts."""
+
+    standard: dict[str, Any]
+    own: dict[str, str]
+
+
+def row_texts(member: Member, line: Line, columns: Iterable[Column]) -> RowTexts:
     own = dict(line.extra)
-    return shown_texts(member, line) | {column_field(column): own.get(column.name, "") for column in columns}
+    return RowTexts(shown_texts(member, line), {column_field(column): own.get(column.name, "") for column in columns})
 
 
 class FilterForm(forms.Form):
@@ -38,9 +44,10 @@ class FilterForm(forms.Form):
     effect = forms.IntegerField(required=False, min_value=1, max_value=MAX_ID)
     cause = forms.IntegerField(required=False, min_value=1, max_value=MAX_ID)
 
-    def __init__(self, *arguments: Any, items: list[str], **options: Any) -> None:
+    def __init__(self, *arguments: Any, items: list[str], heading: str, **options: Any) -> None:
         super().__init__(*arguments, **options)
-        self.fields["item"].widget.choices = [("", "All items"), *((path, path) for path in items)]
+        self.fields["item"].label = heading
+        self.fields["item"].widget.choices = [("", _("All")), *((path, path) for path in items)]
 
 
 class LineForm(forms.Form):
@@ -69,11 +76,16 @@ class LineForm(forms.Form):
             self.fields[name].widget.attrs["data-suggest"] = name
 
     def texts_of(self, line: Line) -> dict[str, Any]:
-        return row_texts(self.member, line, self.columns.values())
+        standard, own = row_texts(self.member, line, self.columns.values())
+        return standard | own
 
     @property
     def cells(self) -> list[forms.BoundField]:
-        return [self[name] for name in self.headings]
+        return [self[name] for name in self.headings if name not in self.columns]
+
+    @property
+    def own_cells(self) -> list[forms.BoundField]:
+        return [self[name] for name in self.columns]
 
     @property
     def seen_texts(self) -> dict[str, Any]:

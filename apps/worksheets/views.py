@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404, redirect
 from apps.core.errors import Conflict
 from apps.core.forms import errors_as_messages, errors_into, posted, posted_version
 from apps.projects.access import project_page, render_page, require_facilitator
+from apps.projects.kinds.columns import COLUMNS
 from apps.projects.models import Member
 from apps.projects.selectors import factors_of
 from apps.worksheets import selectors, services
@@ -22,6 +23,9 @@ PAGE_SIZE = 50
 def _render(request: HttpRequest, member: Member, template: str, status: int = 200, **context: Any) -> HttpResponse:
     context["factors"] = [] if member.blind else factors_of(member.project)
     context["columns"] = columns = visible_columns(member)
+    # The factors and the priority; then all of a row's cells, with the one for its button.
+    context["figure_count"] = figures = len(context["factors"]) + 1 if context["factors"] else 0
+    context["cell_count"] = len(COLUMNS) + figures + len(columns) + 1
     context["texts"] = {line.pk: row_texts(member, line, columns) for line in context.get("lines", ())}
     return render_page(request, member, f"worksheets/{template}.html", context, status)
 
@@ -39,7 +43,8 @@ def _part_asked_for(member: Member, filters: FilterForm) -> Part | None:
 
 @project_page()
 def worksheet(request: HttpRequest, member: Member) -> HttpResponse:
-    filters = FilterForm(request.GET, items=selectors.item_paths(member.project))
+    project = member.project
+    filters = FilterForm(request.GET, items=selectors.item_paths(project), heading=project.kind.headings["item"])
     filters.is_valid()
     search, item, show = (filters.cleaned_data.get(name, "") for name in ("search", "item", "show"))
     lines = selectors.whole_lines(member.project, archived=show == "archived")

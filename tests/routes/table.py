@@ -119,6 +119,7 @@ action-preview                  GET FME
 action-risk                     GET FME
 action-summary                  GET FME
 attention                       GET FME
+checks                          GET FMEB
 no-action-reasons               GET FME
 no-action-new                   GET F POST F
 no-action-withdraw              POST F
@@ -252,6 +253,7 @@ api:risk-totals                 GET FME
 api:risk-over-time              GET FME
 api:attention                   GET FME
 api:attention-status            GET FME
+api:checks                      GET FMEB
 api:attention-rule              GET FMEB PATCH F
 api:no-action-reasons           GET FME POST F
 api:no-action-reason            GET FME PUT F DELETE F

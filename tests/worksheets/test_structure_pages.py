@@ -90,7 +90,10 @@ def test_parts_are_renamed_moved_split_merged_and_removed(team, pages):
     lines = add_lines(
         team, ("A", "Hold", "Slips", "", "Oil"), ("A", "Hold", "Slips", "", "Wear"), ("B", "Turn", "Jams", "", "")
     )
-    pages.change(named(Element, "B"), name="Shaft", place=1)
+    pages.change(pages.add(Element, "Spare"), place=1)
+    pages.change(named(Element, "Spare"), remove="")  # It leaves a gap in the positions.
+    pages.change(named(Element, "B"), name="Shaft")
+    pages.change(named(Element, "A"), place=2)
     assert [name for indent, name in pages.tree() if not indent] == ["Shaft", "A"]
     pages.change(named(Element, "A"), parent=named(Element, "Shaft").pk)
     pages.change(named(FailureMode, "Slips"), "split/", name="Creeps", ids=lines[1:2])

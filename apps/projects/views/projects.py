@@ -18,7 +18,8 @@ def new_project(request: Any) -> HttpResponse:
     form = NewProjectForm(posted(request))
     if form.is_valid():
         with errors_into(form):
-            return redirect("worksheet", create_project(user=request.user, **form.cleaned_data).project_id)
+            project = create_project(user=request.user, **form.cleaned_data).project
+            return redirect("structure" if project.kind.levels else "worksheet", project.pk)
     return render(request, "projects/new.html", {"form": form})
 
 

@@ -85,7 +85,8 @@ def _elements(project: Project, ids: list[int]) -> Iterator[tuple[Any, dict[str,
         level = level_of(element, element.has_modes)
         badges = [level_name(kind, level)] if kind.levels and element.name else []
         badges += [choice_name(kind, "work_types", element.work_type)] if element.work_type else []
-        lower = [(Element.key, level_name(kind, level + 1))] if element.name else []
+        next_level = level_name(kind, level + 1) if level + 1 < len(kind.levels) else WORDING[Element].noun
+        lower = [(Element.key, next_level)] if element.name else []
         yield element, {"badges": badges, "adds": [(Function.key, WORDING[Function].noun), *lower]}
 
 
@@ -111,7 +112,7 @@ def _modes(project: Project, ids: list[int]) -> Iterator[tuple[Any, dict[str, An
 
 
 def tree_rows(project: Project, nodes: Sequence[Node]) -> list[dict[str, Any]]:
-    """All that the page shows of those parts. One that somebody has just deleted is left out."""
+    """All that the page shows of those parts."""
     details = {
         (model, part.pk): {"part": part, "name": name_of(part), "words": WORDING[model], **facts}
         for model, read in ((Element, _elements), (Function, _functions), (FailureMode, _modes))
@@ -120,7 +121,6 @@ def tree_rows(project: Project, nodes: Sequence[Node]) -> list[dict[str, Any]]:
     return [
         details[node.model, node.pk] | {"anchor": node.anchor, "indent": min(node.depth, _DEEPEST_INDENT)}
         for node in nodes
-        if (node.model, node.pk) in details
     ]
 
 

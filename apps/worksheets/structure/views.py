@@ -47,6 +47,10 @@ def _list_url(member: Member, model: Any, part: Any = None) -> str:
     return reverse(route, args=[member.project_id], query={"at": anchor}, fragment=anchor)
 
 
+def _parent(part: Any) -> Any:
+    return getattr(part, part.parent_field) if part.parent_field else None
+
+
 def _search(request: HttpRequest) -> str:
     return request.GET.get("search", "").strip()[:200]
 
@@ -88,9 +92,10 @@ def _form_page(request: HttpRequest, member: Member, template: str, form: Any, *
     part, model = form.part, type(form.part)
     context = {"part": part, "words": WORDING[model], "back": _list_url(member, model, part), **context}
     if part.pk:
+        parent = _parent(part)
         actions = {"part-edit": _("Edit"), "part-merge": _("Merge"), "part-split": _("Split")}
         tabs = [(reverse(route, args=[member.project_id, part.key, part.pk]), actions[route]) for route in actions]
-        context |= {"name": name_of(part), "full_name": full_name(part), "tabs": tabs}
+        context |= {"name": name_of(part), "parent": parent and full_name(parent), "tabs": tabs}
     return render_page(request, member, f"structure/{template}.html", {"form": form, **context})
 
 
@@ -139,8 +144,7 @@ def remove_posted_part(request: HttpRequest, member: Member, part: Any, list_url
 def edit_part(request: HttpRequest, member: Member, part_type: str, part_id: int) -> HttpResponse:
     part = find_part(member, model := _model(part_type), part_id)
     if "remove" in request.POST:
-        parent = getattr(part, part.parent_field) if part.parent_field else None
-        return remove_posted_part(request, member, part, _list_url(member, model, parent))
+        return remove_posted_part(request, member, part, _list_url(member, model, _parent(part)))
     form = PartForm(posted(request), part)
     if form.is_valid():
         with errors_into(form):
