@@ -74,7 +74,7 @@ def effects_table(snapshot: Snapshot) -> Table:
             *(columns.imported_if(columns.has_whole_panel(snapshot), agreed) if snapshot.effect_agreed else []),
         ],
         list(lines_by_effect(snapshot)),
-        note=_("A line's S is the highest of its effects. To change a severity for an import, change it here."),
+        note=_("A line's S is the highest of its effects. For an import, a value typed over an S here becomes agreed."),
     )
 
 

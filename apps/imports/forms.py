@@ -1,5 +1,6 @@
 """The import page's forms: the upload, and the corrections to a preview."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -150,7 +151,12 @@ def _roles(factors: list[str], heading: str, present: Role, shown: str) -> list[
         "comment": FACTOR_ROLES["comment"]
     }
     actions = ACTION_ROLES | {f"revised:{key}": f"{name} after action" for key, name in names.items()}
-    groups = {"Line": LINE_ROLES, "Ratings": ratings, "Actions": actions, "Other": OTHER_ROLES}
+    groups: dict[str, Mapping[str, Any]] = {
+        "Line": LINE_ROLES,
+        "Ratings": ratings,
+        "Actions": actions,
+        "Other": OTHER_ROLES,
+    }
     if not any(shown in group for group in groups.values()):
         ratings[shown] = f"{FACTOR_ROLES.get(present.kind, present.kind)} ({present.name})"
     return [(title, list(group.items())) for title, group in groups.items()]

@@ -9,7 +9,11 @@ from apps.baselines.services import freeze
 from apps.exports.files import AIAG_VDA, CLASSIC, CSV
 from apps.history.models import Event
 from apps.imports.importing.effects import present_severities
+from apps.imports.reading import roles
+from apps.imports.reading.reader import read_worksheet
+from apps.imports.reading.results import Choices
 from apps.imports.services import import_file
+from apps.projects.kinds.columns import COLUMNS, LineColumn
 from apps.projects.models import Project
 from apps.ratings.services.agreement import agree_value
 from apps.ratings.services.ratings import Entry, set_ratings
@@ -194,6 +198,21 @@ def test_a_rating_sheet_from_before_a_conversion_gives_no_severity(team):
     Project.objects.filter(pk=team.id).update(kind_key="design")
     report = import_file(actor=team.expert, data=saved(book), name="mine.xlsx")
     assert (report.ratings, "is left out, since this project now" in " ".join(report.warnings)) == (1, True)
+
+
+def test_a_new_column_is_written_and_read_by_its_heading(team, monkeypatch):
+    added = LineColumn("method", "Control method", shared="mode__function__requirement")
+    team.add_lines(1)
+    team.project.functions.update(requirement="SPC chart")
+    monkeypatch.setitem(COLUMNS, added.key, added)
+    # These lists are made from `COLUMNS` when the program starts.
+    for listed in (roles.LINE_ROLES, roles.ROLES):
+        monkeypatch.setitem(listed, added.role, added.heading)
+    monkeypatch.setattr("apps.imports.reading.cell_reader.TEXT_ROLES", {*roles.TEXT_ROLES, added.role})
+    typed = b"Failure mode,Control method,S,O,D\nLeaks,SPC chart,8,3,4"
+    for data in (typed, *(fetch(team.facilitator, name) for name in (AIAG_VDA, CLASSIC, CSV))):
+        assert read_worksheet(data, "a", Choices()).records[0].text("method") == "SPC chart"
+    assert column(book_of(body(team.api("expert").get(SHEET)))["Ratings"], "Control method") == ["SPC chart"]
 
 
 def test_a_kind_with_other_factors_goes_there_and_back(other):  # noqa: F811

@@ -77,7 +77,7 @@ class RatingSaver:
                 closed, f"The round is closed for {{rows}}, so those ratings make a closed {own_round} of their own."
             )
         if self.actor.is_facilitator:
-            self.save_agreed({(e.subject_id, e.factor) for given in entries.values() for e in given}, reason.english)
+            self.save_agreed({(e.subject_id, e.factor) for given in entries.values() for e in given}, reason)
         self.warn(self.outdated, "Left out in {rows}: values that have since been withdrawn, or ended by a re-rating.")
         # Of every row, since a rating sheet's rows with no rating are matched to no line.
         if strays := sorted(record.row for record in self.reading.records if self.has_stray_reason(record)):
@@ -112,11 +112,12 @@ class RatingSaver:
                     entries.append(Entry(line, key, *given, comment, comment_only=only_comment))
         return entries
 
-    def save_agreed(self, rerated: set[Cell], reason: str) -> None:
+    def save_agreed(self, rerated: set[Cell], reason: Phrase) -> None:
         recorded = AgreedValue.objects.filter(factor__in=factors_of(self.actor.project))
         standing = set(recorded.filter(counts=True).values_list("subject_id", "factor__key"))
         ended = set(recorded.filter(counts=False).values_list("subject_id", "factor__key", "value"))
-        stated, dates = {}, {}
+        stated: dict[Cell, tuple[float, Phrase | str]] = {}
+        dates = {}
         for line, record in () if self.reading.is_rating_sheet else self.records.items():
             for (kind, key), value in record.values.items():
                 cell = (line, self.keys[key])
