@@ -56,8 +56,10 @@ def worksheet(request: HttpRequest, member: Member) -> HttpResponse:
     if part := _part_asked_for(member, filters):
         lines = lines & lines_with(part)
     page = Paginator(lines, PAGE_SIZE).get_page(request.GET.get("page"))
-    context = {"filters": filters, "filtered": search or item or show or only or part, "part": part, "page": page}
-    return _render(request, member, "worksheet", lines=list(page), **context)
+    filtered = search or item or show or only or part
+    return _render(
+        request, member, "worksheet", filters=filters, filtered=filtered, part=part, page=page, lines=list(page)
+    )
 
 
 @project_page()

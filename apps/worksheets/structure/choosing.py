@@ -1,11 +1,13 @@
-"""A form field for choosing one part. It lists a few, and static/js/part-choices.js searches for the others."""
+"""Form fields for choosing one part. They list a few, and static/js/part-choices.js searches for the others."""
 
 from itertools import accumulate
 from typing import Any
 
 from django import forms
 from django.db.models import QuerySet
+from django.utils.translation import gettext as _
 
+from apps.core import limits
 from apps.core.api import MAX_ID
 from apps.projects.models import Project
 from apps.worksheets.models import SEPARATOR, Element, FailureMode, Function
@@ -65,3 +67,16 @@ class PartChoice(forms.TypedChoiceField):
         if len(first) > MOST_CHOICES:
             options |= {"template_name": "structure/_search_field.html", "widget": forms.Select({"size": 7})}
         super().__init__(choices=choices, coerce=int, empty_value=None, **options)
+
+
+class PartName(forms.CharField):
+    """Gives a name: a new one, or that of one of the `parts`, which it suggests."""
+
+    def __init__(self, parts: QuerySet[Any], **options: Any) -> None:
+        self.parts = parts
+        options |= {
+            "template_name": "structure/_suggesting_field.html",
+            "widget": forms.TextInput({"list": "names-in-use", "data-choices": "name", "autocomplete": "off"}),
+            "help_text": _("Type a new one, or choose one that the project has."),
+        }
+        super().__init__(max_length=limits.FIELD_CHARACTERS, **options)

@@ -57,21 +57,22 @@ class PartForm(_FormOfPart):
     """Edits a part, or adds one that is given unsaved with its parent. A new effect or cause may be for a `mode`.
 
     It asks for those of the type's `FIELDS` that the project's kind has, and for any other that holds a value.
+    The method `_NAME_field` makes the field for each of them, or None to leave it out.
     """
 
     def __init__(self, data: Any, part: Any, mode: FailureMode | None = None) -> None:
         super().__init__(data, part)
         self.mode, model = mode, type(part)
-        self.initial |= {name: part.serializable_value(name) for name in ("name", *FIELDS[model]) if name != "effects"}
+        self.initial.update({name: part.serializable_value(name) for name in {"name", *FIELDS[model]} - {"effects"}})
         self.level = self._level() if model is Element else 0
-        self.noun = level_name(self.kind, self.level) if model is Element else str(WORDING[model].noun)
-        self.fields["name"] = name_field = _name_field(part, self.noun, present=part.name)
-        name_field.required = bool(part.name or not part.pk)
+        noun = level_name(self.kind, self.level) if model is Element else str(WORDING[model].noun)
         if mode:
-            name_field.parts = parts_of(self.project, model)  # type: ignore[attr-defined]
-            name_field.template_name = "structure/_suggesting_field.html"
-            name_field.widget.attrs |= {"list": "names-in-use", "data-choices": "name"}
-            name_field.help_text = _("Type a new one, or choose one that the project has.")
+            self.fields["name"] = choosing.PartName(parts_of(self.project, model), label=noun)
+        else:
+            self.fields["name"] = _name_field(part, noun, present=part.name)
+        # An unnamed element or function may stay so.
+        self.fields["name"].required = bool(part.name or not part.pk)
+        # The parent comes last, beside the place. A new part's parent is settled already.
         for name in sorted(FIELDS[model], key=part.parent_field.__eq__):
             if (part.pk or name != part.parent_field) and (field := getattr(self, f"_{name}_field")()):
                 self.fields[name] = field

@@ -10,7 +10,7 @@ from django.db.models import Count, Exists, OuterRef, Prefetch, Q, QuerySet
 from apps.core import limits
 from apps.projects.kinds.kind import Kind
 from apps.projects.models import Project
-from apps.worksheets.models import SEPARATOR, Cause, Effect, Element, FailureMode, Function, Line
+from apps.worksheets.models import SEPARATOR, Cause, Effect, Element, FailureMode, Function, Line, ModeEffect
 from apps.worksheets.structure.selectors import effect_ids, listed_parts, parts_of
 from apps.worksheets.structure.wording import WORDING, choice_name, full_name, level_name, name_of
 
@@ -132,10 +132,13 @@ def shared_parts(project: Project, model: Any, search: str) -> QuerySet[Any]:
 
 def shared_rows(project: Project, model: Any, parts: Sequence[Any]) -> list[dict[str, Any]]:
     """Effects with where they are felt, or causes with their lower function; and how many lines have each."""
-    lines, counts = Line.objects.filter(archived_at=None).order_by(), Counter[int]()
-    ways = {model.key: lines} | ({"mode__mode_effects__effect": lines.filter(effect=None)} if model is Effect else {})
-    for lookup, some in ways.items():
-        counts.update(dict(some.filter(**{f"{lookup}__in": parts}).values_list(lookup).annotate(Count("id"))))
+    lines = Line.objects.filter(archived_at=None, **{f"{model.key}__in": parts}).order_by()
+    counts = Counter(dict(lines.values_list(model.key).annotate(Count("id"))))
+    if model is Effect:
+        # A line that names no effect of its own has its mode's.
+        through_mode = Count("mode__lines", filter=Q(mode__lines__archived_at=None, mode__lines__effect=None))
+        held = ModeEffect.objects.filter(effect__in=parts).order_by()
+        counts.update(dict(held.values_list("effect").annotate(count=through_mode)))
 
     def detail(part: Any) -> str:
         if model is Effect:
