@@ -132,9 +132,12 @@ def _effects_meant(request: HttpRequest, subjects: Subjects) -> list[Effect]:
         if not (pk.isascii() and pk.isdigit() and len(pk) < len(str(MAX_ID))):
             raise Http404
         return [get_object_or_404(subjects.project.effects, pk=pk)]
-    if subjects.rated_on(query.get("factor", "")) is not EFFECT or "\x00" in query.get("names", ""):
+    name = query.get("names", "")
+    if subjects.rated_on(query.get("factor", "")) is not EFFECT or "\x00" in name:
         return []
-    line = lines_of(subjects.project).filter(ref=query.get("names", "")).first()
+    if effect := EFFECT.in_use(subjects.project).filter(name=name).first():
+        return [effect]
+    line = lines_of(subjects.project).filter(ref=name).first()
     return line.effects if line else []
 
 
@@ -146,7 +149,8 @@ def _choose_effect(request: HttpRequest, member: Member, effects: list[Effect], 
 
 @project_page("GET", "POST", check=require_facilitator)
 def agree(request: HttpRequest, member: Member, topic: str) -> HttpResponse:
-    page = "attention" if request.GET.get("from") == "attention" else page_name("panel", topic)
+    origin = request.GET.get("from", "")
+    page = origin if origin in ("attention", "checks") else page_name("panel", topic)
     back, subjects = reverse(page, args=[member.project_id]), Subjects(member.project, topic)
     effects = _effects_meant(request, subjects)
     if len(effects) > 1:

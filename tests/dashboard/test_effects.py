@@ -51,7 +51,8 @@ def test_a_line_says_why_it_has_no_severity(pump):
 def test_a_link_to_agree_a_lines_severity_leads_to_the_effect(pump):
     pump.rate("expert", {pump.lost: 2, pump.burns: 4})
     pump.team.close_rounds()
-    assert "Severity of “Motor burns”" in words(pump.page("panel/agree/?names=3&factor=S"))
+    for name in ("3", "Motor+burns"):
+        assert "Severity of “Motor burns”" in words(pump.page(f"panel/agree/?names={name}&factor=S&from=checks"))
     assert f'href="?effect={pump.burns}"' in pump.page("panel/agree/?names=1&factor=S").text
     assert [pump.page(f"panel/agree/?effect={bad}").status_code for bad in (-pump.burns, 999, "x")] == [404] * 3
 
