@@ -79,7 +79,7 @@ def test_an_expert_then_revises_the_effect_once_for_all_its_lines(team, lines):
 def test_a_round_that_is_open_on_some_lines_goes_on_to_ask_for_their_effects(team, lines):
     api = team.api("facilitator")
     team.close_rounds()
-    assert api.post("rounds/", {"lines": [lines[4]]}, format="json").status_code == 201
+    assert api.post("rounds/", {"subjects": [lines[4]]}, format="json").status_code == 201
     convert(api)
     ids = dict(team.project.effects.values_list("name", "id"))
     answers = [
