@@ -45,7 +45,7 @@ class Detail:
 
 
 def _parts(snapshot: Snapshot, part_type: str) -> Mapping[int, Any]:
-    return getattr(snapshot.structure, f"{part_type}s")  # type: ignore[no-any-return]
+    return getattr(snapshot.structure, f"{part_type}s")
 
 
 def _name(part: Any) -> str:
