@@ -36,6 +36,7 @@ WORDING = {
     "round": _("Round %(number)s"),
     "seat": _("Seat %(name)s"),
     "subsystem": _("Subsystem %(name)s"),
+    "unnamed": _("(no name)"),
     "webhook": _("Webhook %(number)s"),
     # Reasons.
     "action_done": _("Action %(number)s is done: %(description)s"),

@@ -74,7 +74,8 @@ class SubjectType:
 
 def _line_cards(member: Member, ids: Sequence[int]) -> list[Card]:
     lines = whole_lines(member.project).select_related("mode__function__serves__element", "cause__function__element")
-    columns = visible_columns(member)
+    # Only those that the facilitator has marked as fit for raters.
+    columns = [column for column in visible_columns(member) if column.shown_blind]
     return [
         Card(line.pk, line.ref, line.mode.name, line_facts(member, line, columns))
         for line in lines.filter(pk__in=ids).order_by("id")

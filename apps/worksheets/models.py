@@ -47,7 +47,7 @@ class Part(models.Model):
 
     @property
     def label(self) -> Phrase:
-        return phrase(self.key, name=self.name[:80])
+        return phrase(self.key, name=self.name[:80] or phrase("unnamed"))
 
     @property
     def full_name(self) -> str:

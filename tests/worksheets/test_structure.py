@@ -243,6 +243,19 @@ def test_of_two_merged_effects_the_more_severe_counts(rated, names):
     assert rated.severities() == {"1": 9, "2": 9, "3": 9}
 
 
+def test_a_merge_that_would_drop_one_experts_severe_rating_is_refused(rated):
+    lost, burns = rated.id("effects", "Coolant lost"), rated.id("effects", "Motor burns")
+    for name, values in (("expert", (7, 10)), ("second-expert", (7, 2))):
+        entries = [
+            {"effect": pk, "factor": "S", "value": value} for pk, value in zip((lost, burns), values, strict=True)
+        ]
+        assert rated.team.api(name).put("ratings/", entries, format="json").status_code == 200
+    before = rated.everything()
+    for names in (("Coolant lost", "Motor burns"), ("Motor burns", "Coolant lost")):
+        assert "rates “Motor burns” as severe" in str(rated.merge("effects", *names, 400))
+    assert rated.everything() == before
+
+
 def test_merged_modes_have_the_lines_and_effects_of_both(rated):
     rated.merge("modes", "Leaks", "Seizes")
     assert (rated.column("failure_mode"), rated.column("item")) == (["Seizes"] * 3, ["Pump > Shaft"] * 3)

@@ -1,9 +1,12 @@
 """Hands ratings of severity from one subject to another: when a project is converted, and effects merge or split."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+
+from django.utils.translation import gettext as _
 
 from apps.core.database import bulk_insert, in_batches
+from apps.core.errors import invalid
 from apps.history.services import Change, record_many
 from apps.projects.models import Member, Topic
 from apps.projects.selectors import factors_of
@@ -11,7 +14,8 @@ from apps.ratings.effects import counting_rows, severities
 from apps.ratings.models import AgreedValue, Rating
 from apps.ratings.selectors import RoundMap
 from apps.ratings.services.rounds import follow_into_open_rounds
-from apps.ratings.subjects import Subjects
+from apps.ratings.subjects import Subjects, effect_subject
+from apps.worksheets.models import Effect
 
 _COPIED = {
     Rating: ("seat", "value", "low", "high", "comment", "commented_in", "earlier_comment", "rated_at"),
@@ -65,9 +69,18 @@ def hand_over_severity(actor: Member, sources: Mapping[int, int]) -> None:
     record_many(actor, changes)
 
 
-def keep_the_more_severe(actor: Member, source: int, target: int) -> None:
-    """The target takes the source's ratings, unless its own are at least as severe. So no line's severity falls."""
-    follow_into_open_rounds(actor.project, [(target, source)])
-    found = severities(factors_of(actor.project)[0], [source, target])
-    if source in found and found[source] > found.get(target, (0, 0)):
-        hand_over_severity(actor, {target: source})
+def keep_the_more_severe(actor: Member, source: Effect, target: Effect, is_flagged: Callable[[float], bool]) -> None:
+    """The target takes the source's ratings, unless its own are at least as severe. So no line's severity falls.
+
+    It refuses where the ratings that give way are the only ones that flag a line as severe.
+    """
+    subjects = {effect: effect_subject(effect.pk) for effect in (source, target)}
+    follow_into_open_rounds(actor.project, [(subjects[target], subjects[source])])
+    found = severities(factors_of(actor.project)[0], subjects.values())
+    figures = {effect: found.get(subject, (0, 0)) for effect, subject in subjects.items()}
+    milder, worse = sorted(figures, key=figures.__getitem__)
+    if is_flagged(figures[milder][1]) and not is_flagged(figures[worse][1]):
+        message = _("An expert rates “%(name)s” as severe, which a merge would hide. Agree its severity first.")
+        raise invalid("into", message % {"name": milder.name[:80]})
+    if worse == source:
+        hand_over_severity(actor, {subjects[target]: subjects[source]})

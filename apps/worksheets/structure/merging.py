@@ -31,12 +31,9 @@ _CHILDREN: dict[Any, tuple[Any, ...]] = {Element: (Element, Function), Function:
 _DETAILS = ("work_type", "requirement", "serves", "felt_at", "function")
 
 
-def _move_lines(actor: Member, lines: Any, old: Any, new: Any) -> None:
-    """From one mode, cause or effect to another."""
-    moved = list(lines.filter(archived_at=None).values_list("id", flat=True))
-    lines.update(**{old.key: new}, version=F("version") + 1)
-    if isinstance(old, Cause) and moved:
-        causes_changed.send(Line, actor=actor, moves=[(pk, old.pk, new.pk) for pk in moved])
+def _move_lines(lines: Any, new: Any) -> None:
+    """To another mode, cause or effect."""
+    lines.update(**{new.key: new}, version=F("version") + 1)
 
 
 def _move_modes(actor: Member, mode_ids: Sequence[int], old: Effect, new: Effect) -> None:
@@ -66,7 +63,7 @@ def _merge(actor: Member, part: Any, into: Any) -> None:
     if model is Effect:
         _move_modes(actor, list(part.mode_effects.values_list("mode", flat=True)), part, into)
     if model in (FailureMode, Cause, Effect):
-        _move_lines(actor, part.lines.all(), part, into)
+        _move_lines(part.lines.all(), into)
     if model in (FailureMode, Cause):
         carry_links(actor, {part.node: into.node})
     lacking = {field: getattr(part, field) for field in _details(part) if not getattr(into, field)}
@@ -74,7 +71,8 @@ def _merge(actor: Member, part: Any, into: Any) -> None:
     model.objects.filter(pk=into.pk).update(version=F("version") + 1, **lacking)
     archive(model.objects.filter(pk=part.pk))
     kept = {field: str(getattr(part, field)) for field in _details(part) if getattr(part, field)}
-    record(actor, Change(f"{part.key}.merged", part.pk, part.label, kept or None, {"into": into.full_name}))
+    after = {"into": into.full_name, "into_id": into.pk}
+    record(actor, Change(f"{part.key}.merged", part.pk, part.label, kept or None, after))
 
 
 def merge_parts(*, actor: Member, model: Any, part_id: int, into_id: int, version: int | None = None) -> Any:
@@ -135,11 +133,13 @@ def split_part(
         if model is FailureMode:
             give_effects({new.pk: held_effects([part.pk])[part.pk]})
         if model in (FailureMode, Cause):
-            _move_lines(actor, part.lines.filter(pk__in=ids), part, new)
+            _move_lines(part.lines.filter(pk__in=ids), new)
+        if model is Cause:
+            causes_changed.send(Line, actor=actor, moves=[(pk, part.pk, new.pk) for pk in dict.fromkeys(ids)])
         if model is Effect:
             _move_modes(actor, ids, part, new)
-            _move_lines(actor, part.lines.filter(mode__in=ids), part, new)
+            _move_lines(part.lines.filter(mode__in=ids), new)
         model.objects.filter(pk=part.pk).update(version=F("version") + 1)
-        record(actor, Change(f"{part.key}.split", part.pk, part.label, after={"into": new.name}))
+        record(actor, Change(f"{part.key}.split", part.pk, part.label, after={"into": new.name, "into_id": new.pk}))
         new.refresh_from_db()
     return new

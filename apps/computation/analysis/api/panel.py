@@ -80,8 +80,10 @@ class NamedEffectSerializer(serializers.Serializer[Any]):
 
 
 class DisputeSerializer(serializers.Serializer[Any]):
-    line = NamedLineSerializer(help_text="For a dispute on an effect, the best ranked line that has it.")
-    effect = NamedEffectSerializer(allow_null=True, help_text="Set where the dispute is on an effect's severity.")
+    line = NamedLineSerializer()
+    effect = NamedEffectSerializer(
+        allow_null=True, help_text="For a dispute on an effect; `line` is then its best ranked line."
+    )
     factor = serializers.CharField(source="factor.key")
     lowest = serializers.FloatField()
     highest = serializers.FloatField()
