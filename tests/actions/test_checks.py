@@ -149,7 +149,7 @@ def test_a_mode_with_no_effect_or_an_unrated_one_is_named_once_for_all_its_lines
     assert (needs(design), complete(design)) == ({"1": ["rating"], "2": ["rating"]}, False)
     assert remedies(design, "attention/")["Rate it: Line 2"].endswith(f"/rate/?effect={effects['Fire']}")
     design.close_rounds()
-    assert "names=Fire&factor=S" in remedies(design)["Agree a value: Effect “Fire”"]
+    assert f"/agree/?effect={effects['Fire']}&" in remedies(design)["Agree a value: Effect “Fire”"]
     open_round(actor=design.facilitator)
     design.rate("expert", {-effects["Fire"]: (6,)})
     assert (findings(design), complete(design)) == ([], True)

@@ -52,7 +52,7 @@ def test_the_link_to_agree_leads_to_the_effect_in_doubt_although_another_is_wors
     assert findings(team)[0]["message"].endswith("The severity to agree is that of the effect “Stain”.")
     browser, url = team.browser("facilitator"), remedies(team, "attention/")["Agree a value: Line 1"]
     assert "Stain" in browser.get(url).text
-    assert "Fire" not in url
+    assert f"?effect={-ids['Stain']}&" in url
     agree(team, ids["Stain"], 3)
     assert complete(team)
 

@@ -19,9 +19,9 @@ from apps.worksheets.models import Effect
 _ASK_THE_PANEL = Link(_("Ask the panel"), "panel")
 
 
-def agree_link(name: str, factor: str) -> Link:
-    """Takes a line's ref or an effect's name."""
-    return Link(_("Agree a value"), "agree", query={"names": name, "factor": factor}, returns=True)
+def agree_link(**cell: str | int) -> Link:
+    """Takes a line's ref as `names` with a `factor`, or else the id of an `effect`."""
+    return Link(_("Agree a value"), "agree", query=cell, returns=True)
 
 
 def _to_agree(facts: Facts) -> Ints:
@@ -37,9 +37,11 @@ def _about_to_agree(facts: Facts, line_ids: list[int]) -> list[Details]:
         notes = [phrase("check.severe_rating")] if SEVERITY in to_agree and SEVERITY not in challenged else []
         if challenged:
             notes.append(phrase("check.challenged", factors=challenged))
-        if index in effects:
-            notes.append(phrase("check.agree_on_effect", name=effects[index][:80]))
-        return Details([agree_link(effects.get(index, facts.refs[line]), to_agree[0])], notes)
+        if effect := effects.get(index):
+            return Details(
+                [agree_link(effect=effect.pk)], [*notes, phrase("check.agree_on_effect", name=effect.name[:80])]
+            )
+        return Details([agree_link(names=facts.refs[line], factor=to_agree[0])], notes)
 
     return list(map(details, line_ids, indices))
 
@@ -63,12 +65,12 @@ def _unrated_effects(facts: Facts) -> Ints:
 
 
 def _about_unrated_effects(facts: Facts, effect_ids: list[int]) -> list[Details]:
-    rounds, names = RoundMap(facts.project), EFFECT.names(facts.project, effect_ids)
+    rounds = RoundMap(facts.project)
 
     def link(effect: int) -> Link:
         if (current := rounds.of(effect_subject(effect))) and current.is_open:
             return Link(_("Rate it"), "rate", query={"effect": effect})
-        return agree_link(names.get(effect, ""), SEVERITY)
+        return agree_link(effect=effect)
 
     return [Details([link(effect), _ASK_THE_PANEL], [phrase("check.unrated_effect")]) for effect in effect_ids]
 

@@ -18,7 +18,7 @@ def _details(facts: Facts, line: int, key: str, index: int, other_index: int) ->
     own, higher = map(number, facts.result.pooled.values[[index, other_index], 0].tolist())
     other = int(facts.result.line_ids[other_index])
     note = phrase(key, name=facts.refs[other], severity=higher, own=own)
-    return Details([agree_link(facts.refs[line], SEVERITY)], [note], other)
+    return Details([agree_link(names=facts.refs[line], factor=SEVERITY)], [note], other)
 
 
 def _hiding_a_risk(facts: Facts) -> Ints:
@@ -66,7 +66,7 @@ def _about_differing(facts: Facts, line_ids: list[int]) -> list[Details]:
 
 HIDDEN_RISK = Check(
     "severity",
-    _("Over the rule at its other severity"),
+    _("Two severities, one over the rule"),
     _("Agree one severity, word the effects apart, or treat the line."),
     _hiding_a_risk,
     _about_hiding,

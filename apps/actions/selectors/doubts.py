@@ -18,7 +18,8 @@ from apps.ratings.challenges import rated_since_agreed
 from apps.ratings.models import Rating
 from apps.ratings.selectors import RoundMap, ratings_of
 from apps.ratings.services.severity import severities
-from apps.ratings.subjects import EFFECT, effects_of_lines
+from apps.ratings.subjects import effects_of_lines
+from apps.worksheets.models import Effect
 
 
 def awaiting_experts(project: Project, line_ids: Ints) -> list[int]:
@@ -75,17 +76,18 @@ class Doubts:
 
         return flagged(self.to_agree), flagged(self.result.challenged)
 
-    def effects_to_agree(self, indices: list[int]) -> dict[int, str]:
-        """By index, the name of the effect that puts the line's severity in doubt. It need not be its worst effect."""
+    def effects_to_agree(self, indices: list[int]) -> dict[int, Effect]:
+        """By index, the effect that puts the line's severity in doubt. It need not be its worst effect."""
         lines = {int(self.result.line_ids[index]): index for index in indices if self.to_agree[index, 0]}
         if not (effects := effects_of_lines(self.project, lines)):
             return {}
         subjects, factor = {one for some in effects.values() for one in some}, factors_of(self.project)[0]
         rated, later = severities(factor, subjects), rated_since_agreed(self.project)
-        names = EFFECT.names(self.project, map(abs, subjects))
 
         def doubt(subject: int) -> tuple[bool, float]:
             since, (_pooled, highest) = later.get((subject, factor.pk)), rated.get(subject, (0, 0))
             return bool(since and since.contradicts), max(highest, since.highest if since else 0)
 
-        return {lines[line]: names.get(abs(max(some, key=doubt)), "") for line, some in effects.items()}
+        chosen = {lines[line]: abs(max(some, key=doubt)) for line, some in effects.items()}
+        found = Effect.objects.in_bulk(chosen.values())
+        return {index: found[pk] for index, pk in chosen.items()}

@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from typing import Any
 
 from django.contrib import messages
@@ -6,6 +7,8 @@ from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
+from django.utils.html import format_html, format_html_join
+from django.utils.translation import gettext as _
 
 from apps.actions.forms import ReasonForm, RuleForm
 from apps.actions.selectors.actions import actions_of, count_actions
@@ -34,6 +37,10 @@ def _back(request: HttpRequest, member: Member, line_id: int) -> str:
     return reverse(_ORIGINS.get(origin, "attention"), args=[member.project_id])
 
 
+def _in_bold(conditions: Iterable[str]) -> str:
+    return format_html_join(format_html(" {} ", _("or")), "<b>{}</b>", ((words,) for words in conditions))
+
+
 def _rows(found: Attention, places: list[int]) -> list[dict[str, Any]]:
     """Each with its findings, and the remedies of the first. A doubt comes before the action that it may decide."""
     rows = found.rows(places)
@@ -51,6 +58,7 @@ def attention_list(request: HttpRequest, member: Member) -> HttpResponse:
     rows = _rows(found, list(page))
     context = {
         "attention": found,
+        "conditions": _in_bold(found.conditions.values()),
         "need": need,
         "needs": [(name, NEEDS[name], count) for name, count in found.counts.items()],
         "page": page,
