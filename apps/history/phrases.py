@@ -76,7 +76,7 @@ WORDING = {
     "check.severe_rating": _("An expert rates it as severe, and the panel's S does not show that."),
     "check.unconfirmed": _("Not rated since its action was finished."),
     "check.unrated": _("It has no value for %(factors)s."),
-    "check.unrated_effect": _("Until it is, its failure modes have no severity."),
+    "check.unrated_effect": _("Its failure modes have no severity yet."),
     # The blocks and units of a reliability diagram.
     "block.k_of_n": _("%(k)s of %(n)s (%(parts)s)"),
     "block.named": _("%(name)s · %(block)s"),

@@ -16,7 +16,7 @@ from apps.actions.checks.findings import Findings, run_checks
 from apps.actions.checks.registry import CHECKS
 from apps.actions.models import NoActionReason
 from apps.actions.selectors.rule import conditions
-from apps.computation.engines.arrays import Bools
+from apps.computation.engines.arrays import Bools, Ints
 from apps.computation.engines.ranking import Ranking
 from apps.computation.results import Result
 from apps.computation.selectors import Freshness, freshness
@@ -67,8 +67,12 @@ class Attention:
         return conditions(self.facts.rule)
 
     @property
+    def line_ids(self) -> Ints:
+        return self.facts.lines.ids
+
+    @property
     def line_count(self) -> int:
-        return len(self.facts.lines.ids)
+        return len(self.line_ids)
 
     @cached_property
     def _listed(self) -> Bools:
