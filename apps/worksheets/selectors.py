@@ -54,7 +54,7 @@ def filter_lines(
         found = Q(*((f"{lookup}__icontains", word) for lookup in lookups), _connector=Q.OR)
         found |= Q(Exists(_MODE_EFFECTS.filter(effect__name__icontains=word)), effect=None)
         if columns:
-            found |= Exists(Cell.objects.filter(line=OuterRef("pk"), column__in=columns, text__icontains=word))
+            found |= Q(Exists(Cell.objects.filter(line=OuterRef("pk"), column__in=columns, text__icontains=word)))
         lines = lines.filter(found)
     if item:
         lines = lines.filter(under_path(item))

@@ -159,10 +159,8 @@ def _update(actor: Member, edits: Sequence[tuple[Line, Draft]]) -> int:
     )
     saved, changes = line_texts(project, [line.pk for line in lines]), []
     for line, present, row in zip(lines, presents, rows, strict=True):
-        before, after = differences(present, row | {"effect": saved[line.pk]["effect"]})
-        changes.append(
-            Change("line.changed", line.pk, line.label, *map(_as_recorded, (before, after)), line_id=line.pk)
-        )
+        before, after = map(_as_recorded, differences(present, row | {"effect": saved[line.pk]["effect"]}))
+        changes.append(Change("line.changed", line.pk, line.label, before, after, line_id=line.pk))
     record_many(actor, changes)
     tidy_up(actor, lines, places)
     return len(changed)

@@ -87,7 +87,8 @@ def part_routes(route: str, model: Any) -> list[URLPattern]:
 
     def view(base: type[PartView], **methods: dict[str, Any]) -> Any:
         schemas = {method: extend_schema(tags=["structure"], **options) for method, options in methods.items()}
-        return extend_schema_view(**schemas)(type(base.__name__, (base,), {"model": model})).as_view()
+        subclass: Any = type(base.__name__, (base,), {"model": model})
+        return extend_schema_view(**schemas)(subclass).as_view()
 
     listing = view(
         Parts,

@@ -136,7 +136,7 @@ def _add_effects(project: Project, rows: Sequence[Mapping[str, Any]], modes: Seq
 def _inherit_effects(rows: Sequence[Mapping[str, Any]], lines: Sequence[Line], modes: Sequence[int]) -> None:
     """A line that is reworded into a new mode of its own takes the old mode's effects along, and so its severity."""
     moves = [(line.mode_id, mode) for row, line, mode in zip(rows, lines, modes, strict=True) if "effect" not in row]
-    held, inherited = held_effects(old for old, _ in moves), defaultdict(list)
+    held, inherited = held_effects(old for old, _ in moves), defaultdict[int, list[int]](list)
     for old, new in moves:
         inherited[new] += held[old]
     for batch in in_batches(list(inherited)):

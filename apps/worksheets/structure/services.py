@@ -17,7 +17,7 @@ from apps.projects.models import Member, Project
 from apps.worksheets.models import SEPARATOR, Cause, Column, Effect, Element, FailureMode, Function, Part
 from apps.worksheets.structure.effects import give_effects, on_one_line
 from apps.worksheets.structure.leftovers import archive
-from apps.worksheets.structure.naming import find_or_make
+from apps.worksheets.structure.naming import Key, find_or_make
 from apps.worksheets.structure.selectors import (
     effect_ids,
     is_within,
@@ -98,7 +98,7 @@ def _clean(part: Any, field: str, value: Any) -> Any:
 def _unnamed(project: Project, model: Any) -> Any:
     """The element or function that holds whatever names none."""
     parent = None if model is Element else _unnamed(project, Element).pk
-    paths = {(None, ""): ""} if model is Element else None
+    paths: dict[Key, str] | None = {(None, ""): ""} if model is Element else None
     return model.objects.get(pk=find_or_make(project, model, [(parent, "")], paths)[parent, ""])
 
 
