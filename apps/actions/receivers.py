@@ -2,7 +2,7 @@ from typing import Any
 
 from django.dispatch import receiver
 
-from apps.actions.services.causes import follow_causes
+from apps.actions.services.causes import follow_causes, hand_over_actions
 from apps.actions.services.converting import convert_remembered_values, keep_the_rule
 from apps.actions.services.reratings import note_outcomes
 from apps.actions.services.trend import note_risk
@@ -42,3 +42,10 @@ def follow_the_scale(actor: Member, factor: Factor, scale: Scale, convert: Conve
 @receiver(causes_changed)
 def keep_actions_with_their_lines(actor: Member, moves: list[tuple[int, int, int | None]], **signal: Any) -> None:
     follow_causes(actor, moves)
+
+
+@receiver(recorded)
+def keep_actions_with_a_merged_cause(event: Event, **signal: Any) -> None:
+    if event.kind == "cause.merged" and event.target_id and event.after:
+        actor = Member.objects.get(project=event.project_id, user=event.actor_id)
+        hand_over_actions(actor, event.target_id, event.after["into_id"])

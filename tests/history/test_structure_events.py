@@ -91,6 +91,15 @@ def test_a_line_s_history_has_its_parts_and_its_effects_ratings_and_no_others(de
     assert "Effect “Fire” rated" in summaries(design, "expert", line=leak.pk)
 
 
+def test_a_line_s_history_follows_merges_and_splits_through_later_renaming(design, lines):
+    actor, (leak, stop) = design.facilitator, lines
+    merge_parts(actor=actor, model=Cause, part_id=stop.cause_id, into_id=leak.cause_id)
+    update_part(actor=actor, model=Cause, part_id=leak.cause_id, name="Abrasion")
+    assert summaries(design, line=stop.pk)[:2] == ["Cause “Wear” changed", "Cause “Dust” merged"]
+    split_part(actor=actor, model=Cause, part_id=leak.cause_id, name="Grit", ids=[stop.pk])
+    assert summaries(design, line=stop.pk)[:2] == ["Cause “Abrasion” split", "Cause “Grit” added"]
+
+
 def test_a_column_s_events_are_as_hidden_as_the_column(design, lines):
     actor = design.facilitator
     add_part(actor=actor, model=Column, name="Supplier", shown_blind=True)

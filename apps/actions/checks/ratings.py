@@ -80,7 +80,7 @@ def _unrated(facts: Facts) -> Ints:
     unrated = ~facts.by_place(facts.result.pooled.rated)
     if facts.project.kind.severity_on_effect:
         explained = facts.lines.no_effect | facts.lines_with(Effect, _unrated_effects(facts))
-        unrated &= ~(explained & facts.by_place(~np.isnan(facts.result.pooled.values[:, 1:]).any(axis=1)))
+        unrated &= ~(explained & facts.by_place(np.asarray(~np.isnan(facts.result.pooled.values[:, 1:]).any(axis=1))))
     return facts.lines.ids[unrated]
 
 

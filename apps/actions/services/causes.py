@@ -59,3 +59,13 @@ def follow_causes(actor: Member, moves: Sequence[tuple[int, int, int | None]]) -
     for action in actor.project.actions.exclude(cause=None).select_related("cause"):
         if action.cause_id in moved:
             _follow(actor, action, moved[action.cause_id])
+
+
+def hand_over_actions(actor: Member, cause_id: int, into_id: int) -> None:
+    """When a cause is merged into another. One that is still to do is then on all the lines of the two."""
+    into = Cause.objects.get(pk=into_id)
+    for action in actor.project.actions.filter(cause=cause_id).select_related("cause"):
+        before = {"cause": str(action.cause)}
+        action.cause, action.version = into, action.version + 1
+        action.save()
+        record(actor, Change("action.changed", action.pk, action.label, before, {"cause": into.name}))
