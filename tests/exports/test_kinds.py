@@ -151,9 +151,10 @@ def test_an_edited_severity_goes_to_its_effect(pump, sheet, row, typed, changed,
     assert warning in " ".join(report.warnings)
 
 
-def test_a_form_without_its_other_sheets_keeps_each_lines_s(pump):
+@pytest.mark.parametrize("deleted", ["Ratings", "R", ("R", "E")], ids=["ratings", "declaration too", "effects too"])
+def test_a_workbook_that_lacks_some_sheets_keeps_each_severity(pump, deleted):
     book, design = book_of(fetch(pump.facilitator, AIAG_VDA)), team_of(pump, "design")
-    for name in book.sheetnames[1:]:
+    for name in (name for name in book.sheetnames if name.startswith(deleted)):
         del book[name]
     import_file(actor=design.facilitator, data=saved(book), name="a.xlsx")
     assert present_severities(design.project) == SEVERITIES
@@ -169,7 +170,9 @@ def test_the_rating_sheet_asks_for_s_once_for_each_effect(pump):
     smell = cells_of(book["Effects"])[3]
     smell["Severity (S)"].value, smell["Reason (optional)"].value = "2 – Slight nuisance", "Faint"
     cells_of(book["Ratings"])[0]["Occurrence (O)"].value = 2
-    assert import_file(actor=pump.expert, data=saved(book), name="mine.xlsx").ratings == 2
+    cells_of(book["Effects"])[2]["Reason (optional)"].value = "Not sure"
+    report = import_file(actor=pump.expert, data=saved(book), name="mine.xlsx")
+    assert (report.ratings, report.warnings[-1]) == (2, "Left out for “Noise”: a reason without a rating.")
     rating = pump.expert.seat.ratings.get(subject_id=subject(pump, "Smell"))
     assert (rating.value, rating.comment) == (2, "Faint")
 

@@ -82,6 +82,11 @@ class RatingSaver:
         # Of every row, since a rating sheet's rows with no rating are matched to no line.
         if strays := sorted(record.row for record in self.reading.records if self.has_stray_reason(record)):
             self.report.warnings.append(f"Left out in {rows_named(strays)}: a reason without a rating.")
+        effects = self.reading.effects.records if self.reading.effects else []
+        if names := [quoted(effect.ref) for effect in effects if self.has_stray_reason(effect)]:
+            self.report.warnings.append(
+                _("Left out for %(names)s: a reason without a rating.") % {"names": some(names)}
+            )
 
     def has_stray_reason(self, record: Record) -> bool:
         speakers = {seat for seat, _ in record.comments}

@@ -17,15 +17,15 @@ def _spaced(text: str) -> str:
 
 
 def take_further_tables(sheet: Sheet, declaration: Declaration) -> dict[str, Sheet]:
-    """Removes from a text file the tables below its lines. Each has an empty row and its name above it.
+    """Removes from a text file the tables below its lines. Each has a row with its name above it.
 
     They are returned by name, with their rows at the same addresses.
     """
     tables = {}
     for name in reversed(list(declaration.columns)[1:]):
         for row in reversed(range(1, len(sheet.rows))):
-            if sheet.rows[row][0] == name and not any(sheet.rows[row][1:]) and not any(sheet.rows[row - 1]):
-                tables[name] = replace(sheet, rows=[sheet.rows[row - 1]] * (row + 1) + sheet.rows[row + 1 :])
+            if sheet.rows[row][0] == name and not any(sheet.rows[row][1:]):
+                tables[name] = replace(sheet, rows=[[""] * sheet.width] * (row + 1) + sheet.rows[row + 1 :])
                 del sheet.rows[row:]
                 break
     return tables

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
 
 from apps.core.tables import Sheet, column_letter, read_sheets, text_of
 from apps.imports.reading import checks
@@ -38,6 +39,10 @@ def read_worksheet(data: bytes, name: str, choices: Choices) -> Reading:
     if not reading:
         reading = _read_best(sheets, wanted, choices)
         checks.give_refs(reading)
+        if declaration and any(map(declaration.rates_effects, declaration.columns)):
+            reading.warnings.append(
+                _("The list of effects is left out, since the lines are not read as they were written.")
+            )
     if declaration:
         weights = {name: declaration.seats.get(name, weight) for name, weight in reading.seats.items()}
         reading.seats = {**declaration.seats, **weights}
@@ -167,7 +172,7 @@ def _read_declared(
         readings[name] = reading
     if not readings:
         return None
-    (_, main), *others = readings.items()
+    (_name, main), *others = readings.items()
     checks.check_columns(main)
     checks.give_refs(main)
     for name, other in others:
