@@ -166,7 +166,7 @@ def test_a_value_changed_on_the_form_comes_back_as_agreed(team, lines):
     book = book_of(fetch(team.facilitator, AIAG_VDA))
     cells_of(book["FMEA"])[0]["O"].value = 2
     import_file(actor=team.facilitator, data=saved(book), name=AIAG_VDA)
-    assert [(found.line, found.factor, found.value) for found in essence(team.facilitator)["agreed"]] == [(0, 1, 2)]
+    assert [(found.row, found.factor, found.value) for found in essence(team.facilitator)["agreed"]] == [(0, 1, 2)]
 
 
 def actions_in(member):

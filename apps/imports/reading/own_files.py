@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from django.utils.translation import gettext as _
 
-from apps.core.tables import Sheet, text_of
+from apps.core.tables import Cell, Sheet, text_of
 from apps.imports.reading.declaration import Declaration
 from apps.imports.reading.header import SEARCHED_ROWS
 from apps.imports.reading.results import Reading, Record, quoted
@@ -22,10 +22,11 @@ def take_further_tables(sheet: Sheet, declaration: Declaration) -> dict[str, She
     They are returned by name, with their rows at the same addresses.
     """
     tables = {}
+    blank: list[Cell] = [""] * sheet.width
     for name in reversed(list(declaration.columns)[1:]):
         for row in reversed(range(1, len(sheet.rows))):
             if sheet.rows[row][0] == name and not any(sheet.rows[row][1:]):
-                tables[name] = replace(sheet, rows=[[""] * sheet.width] * (row + 1) + sheet.rows[row + 1 :])
+                tables[name] = replace(sheet, rows=[blank] * (row + 1) + sheet.rows[row + 1 :])
                 del sheet.rows[row:]
                 break
     return tables
