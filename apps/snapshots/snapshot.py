@@ -134,10 +134,6 @@ class Agreed:
     reason: str
     challenged: bool  # whether later ratings contradict it
 
-    @property
-    def line(self) -> int:
-        return self.row
-
 
 @dataclass(frozen=True)
 class Stamp:
