@@ -4,18 +4,11 @@ from django.utils import timezone
 
 from apps.core import limits
 from apps.history.models import Permanent
-from apps.history.phrases import Phrase, phrase
+from apps.history.phrases import Phrase, name_lines, phrase
 from apps.projects.header import header_rows, header_texts
 from apps.projects.kinds import KINDS, classic
 from apps.projects.kinds.kind import Kind
 from apps.projects.models import Project
-
-
-def name_lines(refs: list[str], most: int = 10) -> Phrase:
-    """As in "line 4", or "lines 4, 7, … and 12 more"."""
-    if len(refs) > most:
-        return phrase("lines.many", names=refs[:most], count=f"{len(refs) - most:,}")
-    return phrase("lines.several" if len(refs) > 1 else "lines.one", names=refs)
 
 
 class Status(models.TextChoices):

@@ -6,11 +6,11 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import Max
 
 from apps.baselines import storage
-from apps.baselines.models import Baseline, Decision, Document, Status, name_lines
+from apps.baselines.models import Baseline, Decision, Document, Status
 from apps.baselines.selectors import find_baseline, is_intact, unrated_refs
 from apps.core import limits
 from apps.core.errors import clean_text, invalid
-from apps.history.phrases import phrase
+from apps.history.phrases import name_lines, phrase
 from apps.history.services import Change, record
 from apps.projects.access import require_facilitator, require_role
 from apps.projects.changes import changing, check_version

@@ -123,6 +123,13 @@ def phrase(key: str, **values: Any) -> Phrase:
     return Phrase(key, values)
 
 
+def name_lines(refs: list[str], most: int = 10) -> Phrase:
+    """As in "line 4", or "lines 4, 7, … and 12 more"."""
+    if len(refs) > most:
+        return phrase("lines.many", names=refs[:most], count=f"{len(refs) - most:,}")
+    return phrase("lines.several" if len(refs) > 1 else "lines.one", names=refs)
+
+
 def text_and_phrase(text: Phrase | str) -> tuple[str, StoredPhrase | None]:
     """The two columns of a row that keeps the English text beside the phrase. What a user typed has no phrase."""
     return (text.english, text.to_json()) if isinstance(text, Phrase) else (text, None)

@@ -42,6 +42,7 @@ class ConversionPreviewSerializer(serializers.Serializer[Any]):
     next = serializers.CharField(allow_null=True)
     previous = serializers.CharField(allow_null=True)
     digest = serializers.IntegerField()
+    obstacles = serializers.ListField(child=serializers.CharField(), help_text="While there is one, a POST gets 400.")
     results = SeverityChangeSerializer(many=True)
 
 
@@ -53,14 +54,12 @@ class Conversion(ProjectView):
     def get(self, request: Request) -> Response:
         """Each line whose severity would change if the project were converted to that kind. Nothing is saved."""
         require_facilitator(self.member)
-        plan, pages = (
-            plan_conversion(self.member, validated(ConversionQuery, request.query_params)["kind"]),
-            Pagination(),
-        )
+        plan = plan_conversion(self.member, validated(ConversionQuery, request.query_params)["kind"])
+        pages = Pagination()
         changes: Any = plan.changes
         rows: Any = describe_changes(self.member.project, pages.paginate_queryset(changes, request) or [])
         response = pages.get_paginated_response(SeverityChangeSerializer(rows, many=True).data)
-        response.data["digest"] = plan.digest
+        response.data |= {"digest": plan.digest, "obstacles": plan.obstacles}
         return response
 
     @extend_schema(request=ConversionSerializer, parameters=[IF_MATCH], responses=ProjectSerializer)

@@ -1,7 +1,7 @@
 """What a conversion would do. This reveals ratings, so it is for facilitators only."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -13,10 +13,14 @@ from apps.computation.loading import load
 from apps.core.database import consistent_read
 from apps.core.errors import invalid
 from apps.core.forms import version_of
+from apps.history.phrases import name_lines
 from apps.projects.access import require_facilitator
 from apps.projects.kinds import KINDS
-from apps.projects.kinds.kind import Kind
+from apps.projects.kinds.kind import SEVERITY, Kind
 from apps.projects.models import Member, Project
+from apps.projects.selectors import factors_of
+from apps.ratings.effects import severities
+from apps.ratings.selectors import awaited_subjects
 from apps.worksheets.models import Effect
 from apps.worksheets.selectors import line_texts, lines_of
 from apps.worksheets.structure.effects import held_effects, on_one_line
@@ -42,6 +46,8 @@ class Plan:
     effects_of_modes: dict[int, list[str]] = field(default_factory=dict)
     # By effect, the line whose ratings of severity it takes: the most severe of those that state it.
     sources: dict[str, int] = field(default_factory=dict)
+    # What must be put right first, since the conversion would make a risk look smaller or more settled than it is.
+    obstacles: list[str] = field(default_factory=list)
 
     @property
     def digest(self) -> int:
@@ -57,6 +63,29 @@ def other_kinds(project: Project) -> list[Kind]:
         for kind in KINDS.values()
         if kind != own and list(kind.factors) == list(own.factors) and kind.severity_on_effect >= own.severity_on_effect
     ]
+
+
+def _obstacles(project: Project, changes: Sequence[SeverityChange]) -> list[str]:
+    rated = [change for change in changes if change.after is not None]
+    falling = {change.line for change in rated if (change.before or 0) > (change.after or 0)}
+    unflagged = {change.line for change in rated if change.severe_before and not change.severe_after} - falling
+    remedies = {
+        _("A higher S than its mode's effects have, and no effect of its own: %(lines)s. Give it one."): falling,
+        _("One expert's severe rating would give way to another line's: %(lines)s. Agree its severity."): unflagged,
+        _("Some experts have yet to rate severity again: %(lines)s. Wait for them, or close the round."): (
+            awaited_subjects(project, SEVERITY)
+        ),
+    }
+    refs = dict(lines_of(project).values_list("id", "ref")) if any(remedies.values()) else {}
+    named = {remedy: [ref for pk, ref in refs.items() if pk in ids] for remedy, ids in remedies.items()}
+    return [remedy % {"lines": name_lines(some)} for remedy, some in named.items() if some]
+
+
+def _sources_among_archived(project: Project, names: Mapping[int, str]) -> dict[str, int]:
+    """By effect, the most severe of the archived lines that state it."""
+    effects = dict(lines_of(project, archived=True).filter(effect__archived_at=None).values_list("id", "effect"))
+    rated = severities(factors_of(project)[0], [line for line, effect in effects.items() if effect])
+    return {names[effects[line]]: line for line in sorted(rated, key=rated.__getitem__)}
 
 
 def _onto_effects(project: Project, kind: Kind) -> Plan:
@@ -90,7 +119,10 @@ def _onto_effects(project: Project, kind: Kind) -> Plan:
             origin = None if taken is None else lines[taken][0]
             changes.append(SeverityChange(line, values[row], after, flags[row], flagged, unrated or worst, origin))
     effects = {mode: list(some) for mode, some in of_modes.items()}
-    return Plan(kind, changes, effects, {name: lines[row][0] for name, row in source.items()})
+    # An effect that only archived lines state keeps their severity, for when one is restored.
+    sources = {name: line for name, line in _sources_among_archived(project, names).items() if name not in stating}
+    sources |= {name: lines[row][0] for name, row in source.items()}
+    return Plan(kind, changes, effects, sources, _obstacles(project, changes))
 
 
 def plan_conversion(member: Member, kind_key: str) -> Plan:

@@ -1,3 +1,4 @@
+from django.core.exceptions import ValidationError
 from django.db.models import F
 from django.utils.translation import gettext as _
 
@@ -76,6 +77,8 @@ def convert_project(*, actor: Member, kind: str, seen: int | None = None, versio
         plan, old = plan_conversion(actor, kind), project.kind
         if seen not in (None, plan.digest):
             raise Conflict(_("Ratings or lines have changed since the preview. Nothing was converted: check it again."))
+        if plan.obstacles:
+            raise ValidationError({"kind": plan.obstacles})
         moves_severity = plan.kind.severity_on_effect != old.severity_on_effect
         ids = _effects_on_one_line(actor) if moves_severity else {}
         project.kind_key, project.version = kind, project.version + 1

@@ -45,6 +45,18 @@ def ratings_of(project: Project, topic: str = Topic.FMEA) -> QuerySet[Rating]:
     return Rating.objects.filter(Subjects(project, topic).fitting(factors), factor__in=factors)
 
 
+def awaited_subjects(project: Project, factor_key: str = "") -> set[int]:
+    """Those in an open fresh round where one answer has set aside the rating of an expert who is yet to answer."""
+    rounds = RoundMap(project)
+    if not (fresh := [found for found in rounds.open if found.fresh]):
+        return set()
+    cell = {name: OuterRef(name) for name in ("factor", "subject_id", "seat")}
+    ratings = ratings_of(project).filter(factor__key=factor_key) if factor_key else ratings_of(project)
+    set_aside = ratings.filter(counts=False, value__isnull=False, seat__weight__gt=0, seat__user__isnull=False)
+    unanswered = set_aside.exclude(Exists(Rating.objects.filter(round__gt=OuterRef("round"), **cell))).order_by()
+    return {pk for pk in unanswered.values_list("subject_id", flat=True).distinct() if rounds.of(pk) in fresh}
+
+
 def visible_ratings(member: Member, topic: str = Topic.FMEA) -> QuerySet[Rating]:
     """Show each one's seat only as `rater_name` gives it."""
     ratings = ratings_of(member.project, topic).filter(Subjects(member.project, topic).not_archived())

@@ -26,6 +26,7 @@ from apps.worksheets.selectors import line_texts, lines_of, whole_lines
 from apps.worksheets.structure.effects import split_effects
 from apps.worksheets.structure.leftovers import tidy_up
 from apps.worksheets.structure.naming import find_or_make, resolve
+from apps.worksheets.structure.restoring import restore_parts
 from apps.worksheets.structure.selectors import parts_of
 from apps.worksheets.structure.services import find_parts, update_part
 
@@ -58,6 +59,9 @@ def _with_ids_as_texts(project: Project, draft: Draft, line: Line | None = None)
     if wanted(FailureMode, "failure_mode"):
         (mode,) = find_parts(project, FailureMode, [draft["mode_id"]], "mode_id")
         texts = {"item": mode.function.element.path, "function": mode.function.name, "failure_mode": mode.name}
+        if line and project.kind.severity_on_effect and draft.get("effect") == line.texts["effect"]:
+            # Those are the old mode's effects, sent back as they were read.
+            texts["effect"] = ""
     if wanted(Cause, "cause"):
         texts["cause"] = (
             find_parts(project, Cause, [draft["cause_id"]], "cause_id")[0].name if draft["cause_id"] else ""
@@ -269,19 +273,16 @@ def update_line(
             raise _taken(values["ref"])
         effects = values.pop("effect", None) if replace_effects and actor.project.kind.severity_on_effect else None
         others = _sharing(line, differences(line.texts, values)[1]) if everywhere else []
+        newest_mode = actor.project.modes.aggregate(last=Max("id"))["last"] if effects is not None else 0
         _update(actor, [(line, values), *others])
         if effects is not None:
-            _replace_effects(actor, lines.get(pk=line_id), effects, everywhere=everywhere)
+            saved = lines.get(pk=line_id)
+            if saved.mode_id != line.mode_id and saved.mode_id <= newest_mode:
+                # It has joined another mode, whose effects were not in the list that was edited.
+                _update(actor, [(saved, {"effect": effects})])
+            else:
+                _replace_effects(actor, saved, effects, everywhere=everywhere)
         return lines.get(pk=line_id)
-
-
-def _find_parts_again(project: Project, line: Line) -> None:
-    """While a line was archived, its parts may have been removed or merged. Its texts then find or make others."""
-    parts = [line.mode, line.mode.function, line.mode.function.element, line.cause, *line.effects]
-    # Or the project has been converted, and modes now hold the effects.
-    if any(part.archived_at for part in parts if part) or (line.effect and project.kind.severity_on_effect):
-        (place,) = resolve(project, [line.texts])
-        Line.objects.filter(pk=line.pk).update(**place._asdict())
 
 
 def set_line_archived(*, actor: Member, line_id: int, archived: bool, version: int | None = None) -> Line:
@@ -296,7 +297,7 @@ def set_line_archived(*, actor: Member, line_id: int, archived: bool, version: i
             _check_room(lines_of(actor.project).count() + 1)
             if lines_of(actor.project).filter(ref=line.ref).exists():
                 raise _taken(line.ref)
-            _find_parts_again(actor.project, line)
+            restore_parts(actor, line)
         kind = "line.archived" if archived else "line.restored"
         values = {"archived_at": timezone.now() if archived else None}
         apply_edit(actor, line, values, kind=kind, label=line.label, version=version, line_id=line.pk)

@@ -105,8 +105,37 @@ def test_a_line_that_was_archived_at_the_time_comes_back_with_its_effect(team, l
     convert(api)
     assert severities(api)["2"] == 7
     assert api.post(f"lines/{lines[0]}/restore/").json()["effect"] == "Coolant lost\nInjury"
-    # Nobody has rated the effect "Injury", so its mode has no severity, and not the milder effect's.
-    assert (severities(api)["1"], severities(api)["2"]) == (None, None)
+    assert (severities(api)["1"], severities(api)["2"]) == (10, 10)
+
+
+def refusal(api):
+    (obstacle,) = api.get("conversion/?kind=design").json()["obstacles"]
+    assert convert(api, 400) == {"kind": [obstacle]}
+    return obstacle
+
+
+def test_a_severe_line_without_an_effect_does_not_take_its_modes_milder_one(team, lines):
+    api = team.api("facilitator")
+    assert api.patch(f"lines/{lines[0]}/", {"effect": ""}, format="json").status_code == 200
+    assert "no effect of its own: line 1." in refusal(api)
+    page = team.browser("facilitator").get(f"/projects/{team.id}/settings/general/kind/?kind=design").text
+    assert "no effect of its own: line 1." in page and 'name="seen"' not in page
+
+
+def test_one_experts_severe_rating_does_not_give_way_to_a_line_with_a_higher_mean(team, lines):
+    team.rate("second-expert", {lines[1]: (8,), lines[2]: (9,)})
+    assert "line 3. Agree its severity" in refusal(team.api("facilitator"))
+
+
+def test_a_half_answered_fresh_round_is_finished_first(team, lines):
+    api = team.api("facilitator")
+    team.close_rounds()
+    assert api.post("rounds/", {"subjects": [lines[4]], "fresh": True}, format="json").status_code == 201
+    team.rate("second-expert", {lines[4]: (2,)})
+    assert "yet to rate severity again: line 5." in refusal(api)
+    team.rate("expert", {lines[4]: (4,)})
+    convert(api)
+    assert severities(api)["5"] == 3
 
 
 def test_design_and_process_turn_into_each_other_and_never_back_into_classic(team, lines):

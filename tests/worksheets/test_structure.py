@@ -3,6 +3,7 @@
 import pytest
 
 from apps.history.models import Event
+from apps.worksheets.services import update_line
 from tests.cast import make_team
 
 TYPES = ("elements", "functions", "modes", "effects", "causes")
@@ -120,9 +121,7 @@ def test_where_modes_hold_the_effects_a_line_has_all_of_its_modes(rated):
     ],
 )
 def test_a_renamed_part_keeps_its_id_ratings_links_and_actions(rated, route, old, key, texts):
-    ends = {"source": ("cause", "Wear"), "target": ("mode", "Leaks")}
-    link = {end: {"kind": kind, "id": rated.id(f"{kind}s", name)} for end, (kind, name) in ends.items()}
-    rated.send("post", "links/", 201, link | {"strength": "High"})
+    made = link(rated, ("cause", "Wear"), ("mode", "Leaks"), "High")
     lines, was = rated.column("id"), rated.id(route, old)
     action = rated.send("post", "actions/", 201, {"line": lines[0], "on_cause": True, "description": "Harden it"})
 
@@ -130,7 +129,7 @@ def test_a_renamed_part_keeps_its_id_ratings_links_and_actions(rated, route, old
     assert rated.column(key) == texts
     assert rated.severities() == {"1": 9, "2": 9, "3": 6}
     (kept,) = rated.all("links/")
-    assert [kept[end]["id"] for end in ends] == [link[end]["id"] for end in ends]
+    assert [kept[end]["id"] for end in ("source", "target")] == [made["source"]["id"], made["target"]["id"]]
     assert [line["id"] for line in rated.all(f"actions/{action['id']}/lines/")] == [lines[0], lines[2]]
 
 
@@ -218,12 +217,57 @@ def test_only_a_part_that_nothing_uses_can_be_removed(classic):
     assert classic.names("causes") == ["Wear", "Cut at fitting"]
 
 
-def test_a_restored_line_gets_back_a_part_that_was_removed_meanwhile(classic):
-    line = classic.column("id")[1]
-    classic.send("delete", f"lines/{line}/", 204)
-    classic.send("delete", f"structure/causes/{classic.id('causes', 'Cut at fitting')}/", 204)
-    restored = classic.send("post", f"lines/{line}/restore/", 200)
-    assert restored["cause_id"] == classic.id("causes", "Cut at fitting")
+def link(site, source, target, strength):
+    ends = [{"kind": kind, "id": site.id(f"{kind}s", name)} for kind, name in (source, target)]
+    return site.send("post", "links/", 201, {"source": ends[0], "target": ends[1], "strength": strength})
+
+
+def test_a_restored_line_gets_back_the_parts_that_were_removed_with_their_ratings_and_links(rated):
+    link(rated, ("cause", "Cut at fitting"), ("cause", "Wear"), "High")
+    before, lines = rated.column("cause_id"), rated.column("id")[:2]
+    for line in lines:
+        rated.send("delete", f"lines/{line}/", 204)
+    removed = {"causes": "Cut at fitting", "modes": "Leaks", "effects": "Motor burns"}
+    for route, name in (removed | {"functions": "Keep coolant in", "elements": "Seal"}).items():
+        rated.send("delete", f"structure/{route}/{rated.id(route, name)}/", 204)
+    for line in lines:
+        rated.send("post", f"lines/{line}/restore/", 200)
+    assert (rated.column("cause_id"), rated.severities()) == (before, {"1": 9, "2": 9, "3": 6})
+    assert [found["resting"] for found in rated.all("links/")] == [False]
+
+
+def test_of_two_links_that_a_merge_makes_one_the_stronger_stays(classic):
+    link(classic, ("cause", "Wear"), ("mode", "Seizes"), "Low")
+    link(classic, ("cause", "Cut at fitting"), ("mode", "Seizes"), "High")
+    link(classic, ("cause", "Cut at fitting"), ("cause", "Wear"), "High")
+    classic.merge("causes", "Cut at fitting", "Wear")
+    assert [(found["source"]["name"], found["strength"]) for found in classic.all("links/")] == [("Wear", "High")]
+
+
+def test_a_line_sent_back_with_another_mode_id_leaves_its_old_effects_behind(rated):
+    line = rated.all("lines/")[1] | {"mode_id": rated.id("modes", "Seizes")}
+    rated.send("put", "lines/bulk/", 200, [line])
+    assert rated.severities() == {"1": 9, "2": 6, "3": 6}
+
+
+def test_a_line_that_joins_another_mode_in_the_editor_takes_none_of_its_effects_away(rated):
+    edit = {"item": ROWS[0][0], "function": ROWS[0][1], "failure_mode": "Leaks", "effect": "Noise"}
+    line = update_line(actor=rated.team.facilitator, line_id=rated.column("id")[2], replace_effects=True, **edit)
+    assert line.texts["effect"] == "Coolant lost\nMotor burns\nNoise"
+
+
+def test_an_effect_is_neither_merged_nor_split_while_a_fresh_round_on_it_is_half_answered(rated):
+    burns = rated.id("effects", "Motor burns")
+    rated.team.close_rounds()
+    rated.send("post", "rounds/", 201, {"effects": [burns], "fresh": True})
+    answer = [{"effect": burns, "factor": "S", "value": 5}]
+    assert rated.team.api("second-expert").put("ratings/", answer, format="json").status_code == 200
+    assert "yet to rate" in str(rated.merge("effects", "Motor burns", "Coolant lost", 400))
+    assert "yet to rate" in str(
+        rated.split("effects", "Motor burns", 400, name="New", modes=rated.column("mode_id")[:1])
+    )
+    rated.team.close_rounds()
+    rated.merge("effects", "Motor burns", "Coolant lost")
 
 
 def test_a_modes_severity_follows_its_list_of_effects(rated):

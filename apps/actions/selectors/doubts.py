@@ -7,39 +7,23 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from django.db.models import Exists, OuterRef
 
 from apps.computation.engines.arrays import Bools, Floats, Ints, round_half_up
 from apps.computation.results import Result
-from apps.core.database import in_batches
 from apps.projects.models import Project
 from apps.projects.selectors import factors_of
 from apps.ratings.challenges import rated_since_agreed
-from apps.ratings.models import Rating
-from apps.ratings.selectors import RoundMap, ratings_of
-from apps.ratings.services.severity import severities
+from apps.ratings.effects import severities
+from apps.ratings.selectors import awaited_subjects
 from apps.ratings.subjects import effects_of_lines
 from apps.worksheets.models import Effect
 
 
 def awaiting_experts(project: Project, line_ids: Ints) -> list[int]:
     """The lines in an open fresh round where one answer has set aside the rating of an expert yet to answer."""
-    rounds = RoundMap(project)
-    fresh = {found.pk for found in rounds.open if found.fresh}
-    if not fresh:
+    if not (awaited := awaited_subjects(project)):
         return []
-    cell = {name: OuterRef(name) for name in ("factor", "subject_id", "seat")}
-    set_aside = ratings_of(project).filter(
-        counts=False, value__isnull=False, seat__weight__gt=0, seat__user__isnull=False
-    )
-    unanswered = set_aside.exclude(Exists(Rating.objects.filter(round__gt=OuterRef("round"), **cell))).order_by()
     effects = effects_of_lines(project, lines := line_ids.tolist())
-    subjects = rounds.open_subjects([*lines, *{effect for some in effects.values() for effect in some}])
-    awaited = {
-        subject
-        for batch in in_batches(subject for subject, round_id in subjects.items() if round_id in fresh)
-        for subject in unanswered.filter(subject_id__in=batch).values_list("subject_id", flat=True).distinct()
-    }
     return [line for line in lines if not awaited.isdisjoint([line, *effects.get(line, ())])]
 
 

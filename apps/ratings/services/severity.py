@@ -8,11 +8,12 @@ from django.utils.translation import gettext as _
 from apps.core.database import bulk_insert, in_batches
 from apps.core.errors import invalid
 from apps.history.services import Change, record_many
+from apps.projects.kinds.kind import SEVERITY
 from apps.projects.models import Member, Topic
 from apps.projects.selectors import factors_of
 from apps.ratings.effects import counting_rows, severities
 from apps.ratings.models import AgreedValue, Rating
-from apps.ratings.selectors import RoundMap
+from apps.ratings.selectors import RoundMap, awaited_subjects
 from apps.ratings.services.rounds import follow_into_open_rounds
 from apps.ratings.subjects import Subjects, effect_subject
 from apps.worksheets.models import Effect
@@ -72,9 +73,14 @@ def hand_over_severity(actor: Member, sources: Mapping[int, int]) -> None:
 def keep_the_more_severe(actor: Member, source: Effect, target: Effect, is_flagged: Callable[[float], bool]) -> None:
     """The target takes the source's ratings, unless its own are at least as severe. So no line's severity falls.
 
-    It refuses where the ratings that give way are the only ones that flag a line as severe.
+    It refuses while a fresh round on either is half answered, and where the ratings that give way are the only ones
+    that flag a line as severe.
     """
     subjects = {effect: effect_subject(effect.pk) for effect in (source, target)}
+    awaited = awaited_subjects(actor.project, SEVERITY)
+    if waiting := next((effect for effect in subjects if subjects[effect] in awaited), None):
+        message = _("Some experts have yet to rate “%(name)s” again. Wait for them, or close the round.")
+        raise invalid("effect", message % {"name": waiting.name[:80]})
     follow_into_open_rounds(actor.project, [(subjects[target], subjects[source])])
     found = severities(factors_of(actor.project)[0], subjects.values())
     figures = {effect: found.get(subject, (0, 0)) for effect, subject in subjects.items()}

@@ -10,6 +10,7 @@ from apps.core.database import in_batches
 from apps.history.services import Change, record
 from apps.projects.models import Member
 from apps.worksheets.links.selectors import link_label, node_of
+from apps.worksheets.links.services import STRENGTHS
 from apps.worksheets.models import Cause, Effect, Element, FailureMode, Function, Line, Link
 from apps.worksheets.signals import causes_changed
 from apps.worksheets.structure.naming import Place
@@ -21,18 +22,22 @@ def archive(parts: QuerySet[Any]) -> None:
 
 
 def carry_links(actor: Member, moves: Mapping[int, int]) -> None:
-    """Takes the new node of each end that is going. A link that would repeat another, or lead to itself, is removed."""
-    links = list(actor.project.links.all())
-    pairs = {(link.source, link.target) for link in links}
-    for link in links:
-        pair = (moves.get(link.source, link.source), moves.get(link.target, link.target))
-        if pair == (link.source, link.target):
-            continue
-        if pair in pairs or pair[0] == pair[1]:
+    """Takes the new node of each end that is going. Of two links that become one, the stronger stays.
+
+    A link that would lead to itself is removed.
+    """
+
+    def ends(link: Link) -> tuple[int, int]:
+        return moves.get(link.source, link.source), moves.get(link.target, link.target)
+
+    kept: dict[tuple[int, int], Link] = {}
+    for link in sorted(actor.project.links.all(), key=lambda link: -STRENGTHS.index(link.strength)):
+        source, target = ends(link)
+        if source == target or kept.setdefault((source, target), link) != link:
             record(actor, Change("link.removed", link.pk, link_label(link), before={"strength": link.strength}))
             link.delete()
-        else:
-            pairs.add(pair)
+    for pair, link in kept.items():
+        if pair != (link.source, link.target):
             Link.objects.filter(pk=link.pk).update(**Link.ends(*pair))
 
 
