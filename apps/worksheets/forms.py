@@ -75,6 +75,13 @@ class LineForm(forms.Form):
         for name in ("failure_mode", "cause"):
             self.fields[name].widget.attrs["data-suggest"] = name
 
+    def clean(self) -> None:
+        """Gives back what was typed into a column that has since been removed."""
+        for name, seen in self.seen_texts.items():
+            if name not in self.fields and (typed := self.data.get(name, "").replace("\r\n", "\n")) not in ("", seen):
+                message = _("Somebody removed the column in which you typed “%(text)s”. Save again to keep the rest.")
+                self.add_error(None, message % {"text": typed})
+
     def texts_of(self, line: Line) -> dict[str, Any]:
         standard, own = row_texts(self.member, line, self.columns.values())
         return standard | own
@@ -89,7 +96,7 @@ class LineForm(forms.Form):
 
     @property
     def seen_texts(self) -> dict[str, Any]:
-        seen = self.cleaned_data["seen"]
+        seen = self.cleaned_data.get("seen")
         return seen if isinstance(seen, dict) else {}
 
     def _typed(self) -> dict[str, Any]:
@@ -114,5 +121,5 @@ class LineForm(forms.Form):
         )
         for name, text in texts.items():
             if text != self.seen_texts.get(name, ""):
-                form.add_error(name, f"They wrote: “{text}”" if text else "They cleared this.")
+                form.add_error(name, f"They wrote: “{'; '.join(text.splitlines())}”" if text else "They cleared this.")
         return form

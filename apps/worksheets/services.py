@@ -21,14 +21,15 @@ from apps.projects.changes import apply_edit, changing, check_version
 from apps.projects.kinds.columns import COLUMNS
 from apps.projects.models import Member, Project
 from apps.worksheets.columns import write_cells
-from apps.worksheets.models import SEPARATOR, Cause, Effect, FailureMode, Line
+from apps.worksheets.models import SEPARATOR, Cause, FailureMode, Line
 from apps.worksheets.selectors import line_texts, lines_of, whole_lines
+from apps.worksheets.structure.effect_list import set_effect_list
 from apps.worksheets.structure.effects import split_effects
 from apps.worksheets.structure.leftovers import tidy_up
-from apps.worksheets.structure.naming import find_or_make, resolve
+from apps.worksheets.structure.naming import resolve
 from apps.worksheets.structure.restoring import restore_parts
 from apps.worksheets.structure.selectors import parts_of
-from apps.worksheets.structure.services import find_parts, update_part
+from apps.worksheets.structure.services import find_parts
 
 # Any of the keys of `COLUMNS`; `extra`, as [[heading, text], …]; and `mode_id` or `cause_id` in place of their texts.
 Draft = Mapping[str, Any]
@@ -237,17 +238,6 @@ def _sharing(line: Line, after: Draft) -> list[tuple[Line, Draft]]:
     return list(edits.items())
 
 
-def _replace_effects(actor: Member, line: Line, text: str, *, everywhere: bool) -> None:
-    """With `everywhere`, an effect whose place in the list is taken by a new name is renamed, and keeps its ratings."""
-    names, old = split_effects(text), line.effects
-    if everywhere and len(names) == len(old):
-        for effect, name in zip(old, names, strict=True):
-            if effect.name not in names and not parts_of(actor.project, Effect).filter(name=name).exists():
-                update_part(actor=actor, model=Effect, part_id=effect.pk, name=name)
-    ids = find_or_make(actor.project, Effect, [(None, name) for name in names])
-    update_part(actor=actor, model=FailureMode, part_id=line.mode_id, effects=[ids[None, name] for name in names])
-
-
 def update_line(
     *,
     actor: Member,
@@ -272,16 +262,19 @@ def update_line(
         if "ref" in values and lines.filter(ref=values["ref"]).exclude(pk=line.pk).exists():
             raise _taken(values["ref"])
         effects = values.pop("effect", None) if replace_effects and actor.project.kind.severity_on_effect else None
-        others = _sharing(line, differences(line.texts, values)[1]) if everywhere else []
+        edits = [(line, values), *(_sharing(line, differences(line.texts, values)[1]) if everywhere else [])]
+        if everywhere and actor.project.kind.severity_on_effect:
+            # A mode that is reworded into another merges with it, and brings its effects.
+            edits = [(one, {"effect": one.texts["effect"], **edit}) for one, edit in edits]
         newest_mode = actor.project.modes.aggregate(last=Max("id"))["last"] if effects is not None else 0
-        _update(actor, [(line, values), *others])
+        _update(actor, edits)
         if effects is not None:
             saved = lines.get(pk=line_id)
             if saved.mode_id != line.mode_id and saved.mode_id <= newest_mode:
                 # It has joined another mode, whose effects were not in the list that was edited.
                 _update(actor, [(saved, {"effect": effects})])
             else:
-                _replace_effects(actor, saved, effects, everywhere=everywhere)
+                set_effect_list(actor, saved, effects, rename=everywhere)
         return lines.get(pk=line_id)
 
 

@@ -13,6 +13,7 @@ from apps.worksheets.links.selectors import link_label, node_of
 from apps.worksheets.links.services import STRENGTHS
 from apps.worksheets.models import Cause, Effect, Element, FailureMode, Function, Line, Link
 from apps.worksheets.signals import causes_changed
+from apps.worksheets.structure.effects import held_effects
 from apps.worksheets.structure.naming import Place
 from apps.worksheets.structure.selectors import listed_parts, parts_of
 
@@ -65,13 +66,16 @@ def _archive_empty_branches(actor: Member, function_ids: Iterable[int], element_
 def tidy_up(actor: Member, lines: Sequence[Line], places: Sequence[Place]) -> None:
     """Takes edited lines as they were, and where each is now.
 
-    A part that has lost its last line was only an old wording: its links follow the line, and it is archived.
+    A part that has lost its last line was only an old wording: its links follow the line, and it is archived. A mode
+    stays if it has an effect that the line's new mode lacks, so that no severity drops out of the analysis unseen.
     """
     edits = list(zip(lines, places, strict=True))
     left = [(line.pk, line.cause_id, now.cause) for line, now in edits if line.cause_id not in (None, now.cause)]
     if left:
         causes_changed.send(Line, actor=actor, moves=left)
     modes = {line.mode_id: now.mode for line, now in edits if line.mode_id != now.mode}
+    held = held_effects({*modes, *modes.values()})
+    modes = {old: new for old, new in modes.items() if {*held[old]} <= {*held[new]}}
     causes = {old: new for _, old, new in left if old}
     effects = {line.effect_id for line, now in edits if line.effect_id and line.effect_id != now.effect}
     for model, successors in ((FailureMode, modes), (Cause, causes)):

@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models import F
 from django.utils.translation import gettext as _
 
-from apps.core.errors import invalid
+from apps.core.errors import clean_text, invalid
 from apps.history.services import Change, record
 from apps.projects.access import require_facilitator
 from apps.projects.changes import changing
@@ -68,6 +68,8 @@ def _merge(actor: Member, part: Any, into: Any) -> None:
         carry_links(actor, {part.node: into.node})
     lacking = {field: getattr(part, field) for field in _details(part) if not getattr(into, field)}
     lacking = {field: value for field, value in lacking.items() if value != into}
+    if model is Function and into.requirement and part.requirement not in into.requirement:
+        lacking["requirement"] = clean_text("into", f"{into.requirement}\n{part.requirement}")
     model.objects.filter(pk=into.pk).update(version=F("version") + 1, **lacking)
     archive(model.objects.filter(pk=part.pk))
     kept = {field: str(getattr(part, field)) for field in _details(part) if getattr(part, field)}
