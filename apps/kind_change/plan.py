@@ -70,9 +70,9 @@ def _obstacles(project: Project, changes: Sequence[SeverityChange]) -> list[str]
     falling = {change.line for change in rated if (change.before or 0) > (change.after or 0)}
     unflagged = {change.line for change in rated if change.severe_before and not change.severe_after} - falling
     remedies = {
-        _("A higher S than its mode's effects have, and no effect of its own: %(lines)s. Give it one."): falling,
-        _("One expert's severe rating would give way to another line's: %(lines)s. Agree its severity."): unflagged,
-        _("Some experts have yet to rate severity again: %(lines)s. Wait for them, or close the round."): (
+        _("Give an effect to %(lines)s. Without one, S would fall to that of the mode's milder effects."): falling,
+        _("Agree the severity of %(lines)s. Otherwise one expert's severe rating would stop counting."): unflagged,
+        _("Wait for the experts who have yet to rate the severity of %(lines)s again, or close the round."): (
             awaited_subjects(project, SEVERITY)
         ),
     }

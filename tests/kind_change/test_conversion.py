@@ -117,14 +117,14 @@ def refusal(api):
 def test_a_severe_line_without_an_effect_does_not_take_its_modes_milder_one(team, lines):
     api = team.api("facilitator")
     assert api.patch(f"lines/{lines[0]}/", {"effect": ""}, format="json").status_code == 200
-    assert "no effect of its own: line 1." in refusal(api)
+    assert "Give an effect to line 1." in refusal(api)
     page = team.browser("facilitator").get(f"/projects/{team.id}/settings/general/kind/?kind=design").text
-    assert "no effect of its own: line 1." in page and 'name="seen"' not in page
+    assert "Give an effect to line 1." in page and 'name="seen"' not in page
 
 
 def test_one_experts_severe_rating_does_not_give_way_to_a_line_with_a_higher_mean(team, lines):
     team.rate("second-expert", {lines[1]: (8,), lines[2]: (9,)})
-    assert "line 3. Agree its severity" in refusal(team.api("facilitator"))
+    assert "Agree the severity of line 3." in refusal(team.api("facilitator"))
 
 
 def test_a_half_answered_fresh_round_is_finished_first(team, lines):
@@ -132,7 +132,7 @@ def test_a_half_answered_fresh_round_is_finished_first(team, lines):
     team.close_rounds()
     assert api.post("rounds/", {"subjects": [lines[4]], "fresh": True}, format="json").status_code == 201
     team.rate("second-expert", {lines[4]: (2,)})
-    assert "yet to rate severity again: line 5." in refusal(api)
+    assert "yet to rate the severity of line 5 again" in refusal(api)
     team.rate("expert", {lines[4]: (4,)})
     convert(api)
     assert severities(api)["5"] == 3
