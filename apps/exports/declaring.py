@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from apps.exports import effects
-from apps.exports.columns import has_whole_panel, shown_ranking
+from apps.exports.columns import has_whole_panel, results_of, shown_ranking
 from apps.exports.table import Table
 from apps.imports.reading.declaration import Declaration
 from apps.imports.reading.results import CHALLENGED, SEVERE, Doubt, Factor
@@ -36,7 +36,20 @@ def declare_project(snapshot: Snapshot, tables: Sequence[Table]) -> Declaration:
         declaration.seats = {seat.name: seat.weight for seat in snapshot.seats}
     declaration.links, declaration.doubts = _links(snapshot), _doubts(snapshot)
     declaration.effect_doubts = effects.doubts(snapshot)
+    if snapshot.project.kind.severity_on_effect:
+        _declare_values(snapshot, declaration)
     return declaration
+
+
+def _declare_values(snapshot: Snapshot, declaration: Declaration) -> None:
+    keys, each_effect = [factor.key for factor in snapshot.factors], effects.severities_column(snapshot)
+    values = results_of(snapshot).pooled.values.tolist()
+    for line, ref in enumerate(snapshot.lines.columns["ref"]):
+        declaration.exported[ref] = {k: value for k, value in zip(keys, values[line], strict=True) if value == value}
+        declaration.each_effect[ref] = str(each_effect.cell(line))
+    for effect in (snapshot.rated_effects[row] for row in effects.lines_by_effect(snapshot)):
+        if (severity := snapshot.severity_of(effect)) is not None:
+            declaration.effects_exported[effect.name] = {keys[0]: severity}
 
 
 def _doubts(snapshot: Snapshot) -> list[Doubt]:

@@ -9,6 +9,7 @@ from apps.computation.engines.arrays import round_half_up
 from apps.core.figures import exact, rounded
 from apps.exports import columns
 from apps.exports.table import Cell, Column, Marked, Table
+from apps.imports.reading.declaration import EACH_EFFECT
 from apps.imports.reading.results import CHALLENGED, SEVERE, Doubt, some
 from apps.imports.reading.roles import Role
 from apps.snapshots.snapshot import Snapshot
@@ -49,7 +50,7 @@ def severities_column(snapshot: Snapshot) -> Column:
         values = map(snapshot.severity_of, snapshot.effects_of(line))
         return " | ".join("–" if value is None else exact(rounded(value, 1)) for value in values)
 
-    return Column(_("Each effect"), cell, 9, style="centred")
+    return Column(str(EACH_EFFECT), cell, 9, style="centred")
 
 
 def effects_table(snapshot: Snapshot) -> Table:

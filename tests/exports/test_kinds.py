@@ -151,6 +151,80 @@ def test_an_edited_severity_goes_to_its_effect(pump, sheet, row, typed, changed,
     assert warning in " ".join(report.warnings)
 
 
+def edited(member, sheet, row, cells):
+    book = book_of(fetch(member, AIAG_VDA))
+    for heading, value in cells.items():
+        cells_of(book[sheet])[row][heading].value = value
+    return saved(book)
+
+
+def test_edited_ratings_count_and_not_the_untouched_mean(pump):
+    data = edited(pump.facilitator, "Ratings of effects", 2, {"S (expert)": 10, "S (second-expert)": 10})
+    for _ in range(2):
+        report = import_file(actor=pump.facilitator, data=data, name="a.xlsx")
+        assert (present_severities(pump.project), report.agreed_values) == (SEVERITIES | {"Noise": 10}, 0)
+
+
+def test_edited_ratings_count_in_a_classic_project_too(team):
+    (line,) = team.add_lines(1)
+    team.rate("expert", {line: (3, 4, 4)})
+    data = edited(team.facilitator, "Ratings expert", 0, {"S": 10})
+    report = import_file(actor=team.facilitator, data=data, name="a.xlsx")
+    assert (figures(team)[0]["pooled"]["S"], report.agreed_values) == (10, 0)
+    assert "the ratings were edited and the panel's value was not" in report.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("reader", "text"), [("facilitator", "Noise\nCrash"), ("facilitator", "Crash"), ("manager", "Crash")]
+)
+def test_an_effect_that_is_added_on_the_form_is_unrated(pump, reader, text):
+    heading = str(pump.project.kind.own_headings["effect"])
+    data = edited(getattr(pump, reader), "FMEA", 3, {heading: text})
+    report = import_file(actor=pump.facilitator, data=data, name="a.xlsx")
+    assert (present_severities(pump.project), report.agreed_values) == (SEVERITIES | {"Crash": 0}, 0)
+
+
+@pytest.mark.parametrize(
+    ("cells", "warning", "agreed"),
+    [
+        ({"Each effect": "6 | 10"}, "its edit in row", False),
+        ({"S": 5}, "is not used", False),
+        ({"S": 10}, "raised", True),
+    ],
+)
+def test_the_warnings_say_what_becomes_of_an_edit_on_the_form(pump, cells, warning, agreed):
+    report = import_file(actor=pump.facilitator, data=edited(pump.facilitator, "FMEA", 0, cells), name="a.xlsx")
+    warnings = " ".join(report.warnings)
+    assert (warning in warnings, "the team agreed" in warnings, report.agreed_values) == (True, agreed, int(agreed))
+
+
+@pytest.mark.parametrize("reader", ["facilitator", "manager"])
+def test_an_unrated_effect_beside_a_severe_one_is_no_dispute(pump, tmp_path, capsys, reader):
+    file = tmp_path / CSV
+    file.write_bytes(fetch(getattr(pump, reader), CSV))
+    run_standalone("rank", [str(file), "--format", "json"])
+    out, err = capsys.readouterr()
+    (line,) = json.loads(out)["unrated"]
+    assert (line["severe"], line["severity_disputed"]) == (True, figures(pump)[4]["severity_disputed"])
+    assert ("was severe in row 4," in err, "was severe" in err) == (reader == "manager",) * 2
+
+
+def test_a_converted_projects_own_export_is_on_its_scale(team):
+    save_lines(actor=team.facilitator, drafts=[{"failure_mode": "Leaks"}])
+    Project.objects.filter(pk=team.id).update(kind_key="design")
+    team.facilitator.project.refresh_from_db()
+    report = import_file(actor=team.facilitator, data=fetch(team.facilitator, CSV), name=CSV)
+    assert "scale" not in " ".join(report.warnings)
+
+
+def test_long_and_odd_effects_come_back(team):
+    source, copy, names = team_of(team, "design"), team_of(team, "design"), ["a" * 3000, "b" * 3000, "TBD", "Plant:"]
+    save_lines(actor=source.facilitator, drafts=[{"failure_mode": "Leaks", "effect": name} for name in names])
+    for target in (source, copy):
+        import_file(actor=target.facilitator, data=fetch(source.facilitator, AIAG_VDA), name=AIAG_VDA)
+        assert list(present_severities(target.project)) == names
+
+
 @pytest.mark.parametrize("deleted", ["Ratings", "R", ("R", "E")], ids=["ratings", "declaration too", "effects too"])
 def test_a_workbook_that_lacks_some_sheets_keeps_each_severity(pump, deleted):
     book, design = book_of(fetch(pump.facilitator, AIAG_VDA)), team_of(pump, "design")

@@ -11,6 +11,7 @@ from apps.imports.importing.options import Options
 from apps.imports.services import attempt_import, import_file
 from apps.snapshots.capture import capture
 from config.cli import run_standalone
+from tests.imports.sheets import as_csv, as_xlsx
 from tests.projects.test_kinds import team_of
 
 HEADINGS = "Failure mode|Effect|Cause|S|O|D"
@@ -71,6 +72,18 @@ CASES = {
         {"Drips": 3, "Rust": 8},
         [8, 3, 8],
         "“Rust” from 5 to 8 by row 2",
+    ),
+    "a mode in three spellings": (
+        ["Stalls|Slow|Brush|4|6|6", "stalls|Trapped|Magnet|10|2|2", "Stalls.|Noise|Dirt|2|2|2"],
+        {"Slow": 4, "Trapped": 10, "Noise": 2},
+        [10, 10, 10],
+        "“Stalls” in rows 3 and 4",
+    ),
+    "labels": (
+        ["Slips|End user:/Crash/Plant:/Scrap|Force|10|3|4", "Stains|End user:/None/Plant:/Rework|Age|3|3|4"],
+        {"End user: Crash": 10, "Plant: Scrap": 10, "Plant: Rework": 3},
+        [10, 3],
+        "share one S in row 2",
     ),
     "no effect": (
         ["Leaks||Wear|10|3|4", "Hums||Play|2|2|2"],
@@ -153,3 +166,66 @@ def test_rank_keeps_each_lines_s_unless_it_is_given_a_kind(tmp_path, capsys, tit
         *zip(severities, "HL", strict=True)
     ]
     assert ("keep their different severities in rows 3 and 4" in err) == (kind == "design" and not given)
+
+
+def test_a_severe_rating_outlives_a_row_with_a_higher_mean(design, tmp_path, capsys):
+    headings = "Failure mode|Effect|" + "|".join(f"{key} ({seat})" for key in "SOD" for seat in "ABC")
+    rows = [f"{row}{'|4' * 6}" for row in ("Leaks|Injury|10|6|6", "Bursts|Injury|8|8|8")]
+    assert "“Injury” becomes 8.67 (10, 8, 8), for row 2" in load(design, *rows, headings=headings)
+    assert line_severities(design) == pytest.approx([26 / 3] * 2)
+    (file := tmp_path / "a.csv").write_bytes(sheet(*rows, headings=headings))
+    run_standalone("rank", [str(file), "--kind", "design", "--format", "json"])
+    assert [line["severe"] for line in json.loads(capsys.readouterr().out)["results"]] == [True, True]
+    load(design, f"Hums|Noise|5|5|5{'|4' * 6}", headings=headings)
+    assert "severe rating in row 2 is not used" in load(design, f"Hums||10|1|1{'|4' * 6}", headings=headings)
+
+
+FUNCTIONS = "Item|Function|Failure mode|Effect|S|Cause|O|D"
+STALLS = ["Motor|Turn|Stalls|Slow|4|Brush|6|6", "Motor||Stalls|Trapped|10|Magnet|2|2"]
+
+
+def test_a_blank_function_splits_no_mode(design):
+    assert "despite a blank function or the spelling: “Stalls” in row 3" in load(design, *STALLS, headings=FUNCTIONS)
+    load(design, "motor||stalls.|Noise|2|Dirt|2|2", headings=FUNCTIONS)
+    # It could be of either function.
+    warnings = load(design, "Motor||Stalls|Hum|2|Rust|2|2", "Motor|Hold|Stalls|Drift|3|Play|2|2", headings=FUNCTIONS)
+    assert (line_severities(design), "Kept apart" in warnings) == ([10, 10, 10, 2, 3], True)
+
+
+def test_modes_that_are_kept_apart_are_named(design):
+    data, options = sheet(*STALLS, headings=FUNCTIONS), Options(fill_down=False)
+    report = import_file(actor=design.facilitator, data=data, name="a.csv", options=options)
+    assert "do not share their effects and S: “Stalls” in row 3" in " ".join(report.warnings)
+    assert line_severities(design) == [4, 10]
+
+
+@pytest.mark.parametrize(
+    ("second", "merged", "lines"),
+    [
+        ("|||Trapped|10|Magnet|2|2", ["A2:A3", "C2:C3"], [10, 10]),
+        ("|||Trapped|10|||", ["C2:C3", "F2:F3", "G2:G3", "H2:H3"], [10]),
+    ],
+)
+def test_a_row_under_merged_cells_belongs_to_their_mode(design, second, merged, lines):
+    data = as_xlsx("\n".join([FUNCTIONS, STALLS[0], second]), merged)
+    import_file(actor=design.facilitator, data=data, name="a.xlsx")
+    assert (present_severities(design.project), line_severities(design)) == ({"Slow": 4, "Trapped": 10}, lines)
+
+
+@pytest.mark.parametrize("columns", ["Local effect|End effect", "Effect on own plant|Effect on end user"])
+def test_each_column_of_effects_is_read(design, columns):
+    rows = ["Sticks|No flow|Overheats|10|3|3", "Clogs|No flow|No coffee|2|3|3"]
+    load(design, *rows, headings=f"Failure mode|{columns}|S|O|D")
+    assert present_severities(design.project) == {"No flow": 2, "Overheats": 10, "No coffee": 2}
+
+
+def test_a_column_that_is_not_taken_for_effects_is_named(design):
+    warnings = load(design, "Sticks|No flow|Harm|10|3|3", headings="Failure mode|Effect|Wider effect|S|O|D")
+    assert "column B (“Effect”), and not to column C (“Wider effect”)" in warnings
+
+
+@pytest.mark.parametrize("blank", ["-", "n/a", "TBD", "Plant: none."])
+def test_a_placeholder_is_no_effect(design, blank):
+    rows = [HEADINGS.split("|"), ["Tears", blank, "Age", 9, 3, 4], ["Fades", blank, "Sun", 2, 3, 4]]
+    import_file(actor=design.facilitator, data=as_csv(rows), name="a.csv")
+    assert present_severities(design.project) == {"Not stated (Tears)": 9, "Not stated (Fades)": 2}

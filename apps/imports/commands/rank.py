@@ -23,8 +23,9 @@ from apps.imports.reading.checks import missing_factors
 from apps.imports.reading.effects import give_lines_severity, severity_of
 from apps.imports.reading.labels import bracketed, words
 from apps.imports.reading.mapping import read_mapping
+from apps.imports.reading.modes import Mode, join_modes
 from apps.imports.reading.pooling import pooled_of
-from apps.imports.reading.rating_effects import Mode, rate_effects
+from apps.imports.reading.rating_effects import rate_effects
 from apps.imports.reading.reader import read_worksheet
 from apps.imports.reading.results import NOT_STATED, Choices, Factor, Reading, Record, rows_named
 from apps.imports.reading.roles import join_path
@@ -116,8 +117,9 @@ def _rate_on_effects(reading: Reading) -> None:
     """Gives each line the S that it would have in a new project of the kind."""
     # An export without the seats' ratings can only say on which lines one of them is severe.
     flags = [record.severe_by_one for record in reading.records]
-    rated = rate_effects(reading, list(map(_mode, reading.records)), {}, {})
-    for warning in rated.warnings:
+    modes, warnings = join_modes(reading, list(map(_mode, reading.records)))
+    rated = rate_effects(reading, modes, {}, {})
+    for warning in warnings + rated.warnings:
         _warn(warning)
     give_lines_severity(rated.effects, zip(reading.records, rated.of_lines, strict=True))
     for record, names, flag in zip(reading.records, rated.of_lines, flags, strict=True):

@@ -1,6 +1,6 @@
 """Matches a file's effects to the project's, where severity is rated on the effect."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -8,7 +8,8 @@ from django.utils.translation import gettext as _
 from apps.core.figures import exact, rounded
 from apps.imports.importing.report import Report
 from apps.imports.reading.effects import set_severity, severity_ratings
-from apps.imports.reading.rating_effects import Mode, rate_effects
+from apps.imports.reading.modes import Mode, join_modes
+from apps.imports.reading.rating_effects import rate_effects
 from apps.imports.reading.results import Reading, Record, quoted, rows_named, some
 from apps.projects.models import Project
 from apps.projects.selectors import factors_of
@@ -38,17 +39,26 @@ def _mode(texts: Texts) -> Mode:
 
 
 def move_severity_to_effects(
-    project: Project, reading: Reading, report: Report, *, lines: Iterable[Texts], rows: Sequence[Texts]
-) -> None:
-    """`lines` are the project's texts, and `rows` those that each of the file's lines will have once it is saved."""
-    held = {_mode(line): split_effects(line["effect"]) for line in lines}
-    for record, row in zip(reading.records, rows, strict=True):
+    project: Project, reading: Reading, report: Report, *, lines: Sequence[Texts], rows: Sequence[Texts]
+) -> list[Texts]:
+    """`lines` are the project's texts, and `rows` those that each of the file's lines will have once it is saved.
+
+    Returns the texts that this settles for each row: its failure mode, and its effects.
+    """
+    held, refs = {_mode(line): split_effects(line["effect"]) for line in lines}, {row["ref"] for row in rows}
+    others = (_mode(line) for line in lines if line["ref"] not in refs)
+    modes, warnings = join_modes(reading, list(map(_mode, rows)), others)
+    for record, row, mode in zip(reading.records, rows, modes, strict=True):
         if not record.text("effect"):
             # A line that is reworded into a new mode takes its effects along.
-            held.setdefault(_mode(row), split_effects(row.get("effect", "")))
-    rated = rate_effects(reading, list(map(_mode, rows)), held, present_severities(project))
+            held.setdefault(mode, split_effects(row.get("effect", "")))
+    rated = rate_effects(reading, modes, held, present_severities(project))
     reading.effects = rated.effects
-    report.warnings += rated.warnings
+    report.warnings += warnings + rated.warnings
+    return [
+        {"item": item, "function": function, "failure_mode": name, "effect": record.text("effect")}
+        for record, (item, function, name) in zip(reading.records, modes, strict=True)
+    ]
 
 
 def leave_out_lines_severity(reading: Reading, report: Report) -> None:

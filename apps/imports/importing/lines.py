@@ -14,7 +14,8 @@ from apps.projects.kinds.columns import COLUMNS
 from apps.projects.models import Member
 from apps.worksheets.models import SEPARATOR
 from apps.worksheets.selectors import worksheet_texts
-from apps.worksheets.services import save_lines
+from apps.worksheets.services import Saved, save_lines, update_line
+from apps.worksheets.structure.effects import split_effects
 
 # The line's field for each role.
 FIELDS = {column.role: key for key, column in COLUMNS.items() if key != "ref"}
@@ -45,11 +46,11 @@ def save_records(actor: Member, reading: Reading, report: Report, *, update: boo
             matches.get(index, {}) | {key: text for key, text in draft.items() if text or key != "effect"}
             for index, draft in enumerate(drafts)
         ]
-        move_severity_to_effects(actor.project, reading, report, lines=lines.values(), rows=rows)
-        for record, draft in zip(reading.records, drafts, strict=True):
-            draft["effect"] = record.text("effect")
+        settled = move_severity_to_effects(actor.project, reading, report, lines=list(lines.values()), rows=rows)
+        for draft, texts in zip(drafts, settled, strict=True):
+            draft |= texts
     try:
-        saved = save_lines(actor=actor, drafts=drafts, update=True)
+        saved = _save(actor, drafts)
     except ValidationError as error:
         _refuse_by_address(error, reading)
         return []
@@ -62,6 +63,22 @@ def save_records(actor: Member, reading: Reading, report: Report, *, update: boo
     if update and (absent := len(lines) - len(matches)):
         report.warnings.append(f"Lines of the project that are not in the file stay as they are: {absent:,}.")
     return saved.ids
+
+
+def _save(actor: Member, drafts: list[Texts]) -> Saved:
+    """Effects that together are past the limit of one text are added to their mode one at a time."""
+    further: dict[int, list[str]] = {}
+    for index, draft in enumerate(drafts if actor.project.kind.severity_on_effect else ()):
+        if len(draft["effect"]) > COLUMNS["effect"].limit:
+            draft["effect"], *further[index] = split_effects(draft["effect"])
+    saved = save_lines(actor=actor, drafts=drafts, update=True)
+    for index, names in further.items():
+        try:
+            for name in names:
+                update_line(actor=actor, line_id=saved.ids[index], effect=name)
+        except ValidationError as error:
+            raise ValidationError({f"{index}.effect": error.messages}) from None
+    return saved
 
 
 def find_rated_lines(actor: Member, reading: Reading, report: Report) -> list[int]:

@@ -1,19 +1,23 @@
 """Fits the project's factors, scales and ranking settings to the file, as far as its ratings so far allow."""
 
 import re
+from functools import partial
+from math import isnan
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from apps.computation.analysis.fuzzy import set_fuzzy_system
+from apps.computation.loading import load
 from apps.computation.services import update_ranking_settings
+from apps.core.database import consistent_read
 from apps.core.figures import exact
 from apps.core.tables import parse_number
 from apps.imports.importing.options import Options
 from apps.imports.importing.report import Report
 from apps.imports.reading.labels import fold
 from apps.imports.reading.mapping import read_mapping
-from apps.imports.reading.results import Choices, Factor, Reading, some
+from apps.imports.reading.results import Choices, Factor, PanelValues, Reading, some
 from apps.imports.reading.scaling import kind_of
 from apps.projects.builtin_scales import TITLES
 from apps.projects.kinds import DEFAULT_KIND, KINDS
@@ -23,10 +27,20 @@ from apps.projects.selectors import factors_of
 from apps.projects.services.factors import add_factor, update_factor, use_builtin_scale
 from apps.ratings.models import AgreedValue
 from apps.ratings.selectors import ratings_of
+from apps.worksheets.selectors import lines_of
 
 
 def _is_rated(project: Project) -> bool:
     return ratings_of(project).exists() or AgreedValue.objects.filter(factor__in=factors_of(project)).exists()
+
+
+def _present_values(project: Project) -> PanelValues:
+    with consistent_read():
+        pooled, refs = load(project.pk).pooled, list(lines_of(project).values_list("ref", flat=True))
+    return {
+        ref: {key: value for key, value in zip(pooled.factors, values, strict=True) if not isnan(value)}
+        for ref, values in zip(refs, pooled.values.tolist(), strict=True)
+    }
 
 
 def choices_for(actor: Member, options: Options) -> Choices:
@@ -49,6 +63,7 @@ def choices_for(actor: Member, options: Options) -> Choices:
         settled=settled,
         kind=actor.project.kind,
         seats=tuple(seat.name for seat in seats),
+        present_values=partial(_present_values, actor.project) if actor.is_facilitator and options.update else dict,
     )
 
 
@@ -78,7 +93,7 @@ def fit_factors(actor: Member, reading: Reading, report: Report) -> dict[str, st
         elif _is_of_another_kind(declared.get(factor.key, factor), kind) and factor.scale.values == own.scale.values:
             # The file's numbers fit, so the project keeps its kind's criteria.
             general = KINDS[DEFAULT_KIND].scale("10", SEVERITY)
-            if declared.get(factor.key, factor).scale == general:
+            if declared.get(factor.key, factor).scale == general != own.scale:
                 report.warnings.append(
                     _(
                         "The file is on the classic severity scale, and the project keeps its own. Check each 9 and "

@@ -11,6 +11,8 @@ from apps.imports.reading.roles import TEXT_ROLES, Column
 from apps.imports.reading.values import read_rating
 
 _NOT_TEXT = re.compile("[\x00\ud800-\udfff]")
+# For a cell that lists a mode's effects. A workbook's cell holds one more, and one that is full has been cut short.
+_EFFECTS_CHARACTERS = 32_766
 
 
 class CellReader:
@@ -19,6 +21,9 @@ class CellReader:
         self.scales = {factor.key: factor.scale for factor in reading.factors}
         self.columns = [column for column in reading.columns if column.role.kind not in ("ignore", "expert")]
         self.kept_names = kept_names(reading)
+        self.limits = {"ref": limits.REF_CHARACTERS}
+        if reading.kind.severity_on_effect:
+            self.limits["effect"] = _EFFECTS_CHARACTERS
         # Sheets repeat a few values many times over.
         self.read: dict[tuple[str, Cell], Rating | str | None] = {}
         self.spellings: dict[str, str] = {}
@@ -50,8 +55,7 @@ class CellReader:
                 continue
             kind = column.role.kind
             if kind in TEXT_ROLES:
-                limit = limits.REF_CHARACTERS if kind == "ref" else limits.FIELD_CHARACTERS
-                text = self.text(row, column.index, cell, limit)
+                text = self.text(row, column.index, cell, self.limits.get(kind, limits.FIELD_CHARACTERS))
                 if kind != "item":
                     record.texts[kind] = f"{record.texts[kind]}\n{text}" if kind in record.texts else text
             elif kind == "keep":

@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 
 import numpy as np
+from django.utils.translation import gettext as _
 
 from apps.computation.engines.arrays import Floats, round_half_up
 from apps.computation.engines.pooling import pool
@@ -19,7 +20,7 @@ from apps.imports.reading.effects import (
 )
 from apps.imports.reading.labels import wording
 from apps.imports.reading.pooling import panel_of
-from apps.imports.reading.results import CHALLENGED, SEVERE, Reading, rows_named, some
+from apps.imports.reading.results import CHALLENGED, SEVERE, Reading, Record, rows_named, some
 from apps.imports.reading.rows import PADDING
 from apps.projects.kinds.kind import SEVERITY
 
@@ -118,7 +119,10 @@ def _take_severity_from_effects(reading: Reading, effects: Reading) -> None:
     severities, lines = severities_of(effects), []
     for record in reading.records:
         names = names_in(record.text("effect"))
-        if severity_ratings(record):
+        stated = record.values.get(("pooled", SEVERITY)) or severity_of(record, reading)
+        if _is_as_exported(reading, record, SEVERITY, stated):
+            record.values.pop(("pooled", SEVERITY), None)
+        elif severity_ratings(record):
             # A file without the seats' ratings has the S of each line, as one seat's.
             if abs(severity_of(record, reading) - severities.get(worst_of(names, severities), 0)) >= SAME_VALUE:
                 continue
@@ -132,18 +136,33 @@ def _take_severity_from_effects(reading: Reading, effects: Reading) -> None:
     give_lines_severity(effects, lines)
 
 
+def _is_as_exported(reading: Reading, record: Record, key: str, stated: float) -> bool:
+    """A spreadsheet may have saved the value as it shows it, rounded."""
+    value = reading.exported.get(record.ref, {}).get(key) if record.own_ref else None
+    return value is not None and (abs(stated - value) < SAME_VALUE or stated == round_half_up(np.array(value)))
+
+
 def _adopt_edited_means(reading: Reading, values: Floats) -> None:
-    """Where the panel's value on the form is not what the experts' ratings give, the team has decided otherwise."""
+    """Where the panel's value is edited, and is not what the experts' ratings give, the team has decided otherwise."""
+    # `rate_effects` says what becomes of an S on such a form.
+    untold = SEVERITY if reading.effects and reading.kind.severity_on_effect else ""
     places = {factor.key: place for place, factor in enumerate(reading.factors)}
-    rounded, edited = round_half_up(values), []
+    rounded, edited, untouched = round_half_up(values), [], []
     for line, record in enumerate(reading.records if reading.having("pooled") else []):
         for key, place in places.items():
             stated = record.values.pop(("pooled", key), None)
             if stated is None or stated == rounded[line, place]:
                 continue
-            if not abs(stated - values[line, place]) < SAME_VALUE:
+            if abs(stated - values[line, place]) < SAME_VALUE:
+                continue
+            if np.isnan(values[line, place]) or not _is_as_exported(reading, record, key, stated):
                 record.values["agreed", key] = values[line, place] = stated
-                edited.append(record.row)
+                edited += [] if key == untold else [record.row]
+            else:
+                untouched.append(record.row)
+    if untouched:
+        message = _("In %(rows)s, the ratings were edited and the panel's value was not, so that value is left out.")
+        reading.warnings.append(message % {"rows": rows_named(untouched)})
     if edited:
         reading.warnings.append(
             f"In {rows_named(edited)}, the panel's value is not the mean of the experts' ratings. "
@@ -171,7 +190,9 @@ def _apply_doubts(reading: Reading, values: Floats) -> None:
             f"When this file was exported, later ratings contradicted the agreed values in {some(challenged)}. "
             "Those values are still used, so the risk may be misstated until the team agrees them again."
         )
-    if severe := [record.row for record in reading.records if record.severe_by_one]:
+    # A line without an S is flagged by a severe effect beside an unrated one, and nothing is in doubt there.
+    rated = zip(reading.records, ~np.isnan(values[:, 0]), strict=True)
+    if severe := [record.row for record, has_severity in rated if record.severe_by_one and has_severity]:
         reading.warnings.append(
             f"When this file was exported, one rating of S was severe in {rows_named(severe)}, "
             "though the panel's value is not. The team had not settled it."

@@ -9,7 +9,7 @@ from apps.imports.reading.labels import FACTORS, SUBJECTS, bracketed, fold, read
 from apps.imports.reading.rating_columns import claim_rating_columns
 from apps.imports.reading.results import Choices, some
 from apps.imports.reading.roles import IGNORE, KEEP, Column, Role
-from apps.imports.reading.text_columns import claim_by_heading, claim_text_columns
+from apps.imports.reading.text_columns import claim_by_heading, claim_further_effects, claim_text_columns
 from apps.imports.reading.values import looks_rated
 
 SAMPLE = 200
@@ -25,6 +25,8 @@ def judge_columns(sheet: Sheet, header: Header, choices: Choices, warnings: list
     claim_by_heading(headings, roles)
     claim_rating_columns(headings, samples, roles, choices, warnings)
     claim_text_columns(headings, samples, roles)
+    if choices.kind and choices.kind.severity_on_effect:
+        claim_further_effects(headings, samples, roles, warnings)
     _mind_other_numbers(headings, samples, body[:SAMPLE], roles, choices, warnings)
     if not any(role.kind in ("failure_mode", "cause", "effect", "item", "ref") for role in roles.values()):
         worded = (i for i, cells in enumerate(samples) if cells and i not in roles and not looks_rated(cells[0]))

@@ -10,6 +10,8 @@ They fill a sheet of their own, or follow the table in a text file. After the ma
     link    | what the link needs, as text
     doubt   | kind   | reference | factor | the value in doubt
     effect_doubt   the same, with an effect's name for the reference
+    exported         | reference | its cell under "Each effect" | the panel's value for each factor
+    effect_exported  | name      | the panel's severity
 
 A table that has a column of effects and none of references rates those effects. In a text file it stands between the
 lines and the mark.
@@ -20,16 +22,20 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from django.core.exceptions import ValidationError
+from django.utils.translation import gettext_lazy
 
 from apps.core import limits
 from apps.core.figures import exact
 from apps.core.tables import Cell, Sheet, parse_number, text_of
 from apps.imports.reading.results import Doubt, Factor
 from apps.imports.reading.roles import FACTOR_ROLES, ROLES, Role
+from apps.projects.kinds.kind import SEVERITY
 from apps.projects.scales import Level, Scale
 
 MARK = "Riskpanel file format"
 VERSION = 1
+# The heading of a column on the form that is only for reading.
+EACH_EFFECT = gettext_lazy("Each effect")
 
 
 @dataclass
@@ -42,6 +48,10 @@ class Declaration:
     links: list[tuple[str, ...]] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
     effect_doubts: list[Doubt] = field(default_factory=list)
+    # What the file was written with, so that an edit shows. A classic project's file does not say.
+    exported: dict[str, dict[str, float]] = field(default_factory=dict)
+    effects_exported: dict[str, dict[str, float]] = field(default_factory=dict)
+    each_effect: dict[str, str] = field(default_factory=dict)
 
     def rates_effects(self, table: str) -> bool:
         roles = {role.kind for _, role in self.columns[table]}
@@ -61,7 +71,10 @@ class Declaration:
             rows += [["column", sheet, heading, role.kind, role.name, role.seat] for heading, role in columns]
         rows += [["link", *link] for link in self.links]
         rows += [["doubt", *doubt] for doubt in self.doubts]
-        return rows + [["effect_doubt", *doubt] for doubt in self.effect_doubts]
+        rows += [["effect_doubt", *doubt] for doubt in self.effect_doubts]
+        for ref, values in self.exported.items():
+            rows.append(["exported", ref, self.each_effect[ref], *(values.get(f.key, "") for f in self.factors)])
+        return rows + [["effect_exported", name, values[SEVERITY]] for name, values in self.effects_exported.items()]
 
 
 def take_declaration(sheets: list[Sheet]) -> Declaration | None:
@@ -112,6 +125,12 @@ def _read(rows: list[list[Cell]], sheet: str, first: int) -> Declaration:
             elif kind in ("doubt", "effect_doubt"):
                 doubts = found.doubts if kind == "doubt" else found.effect_doubts
                 doubts.append(Doubt(key, texts[0], texts[1], _number(cells[4])))
+            elif kind == "exported":
+                found.each_effect[key] = texts[0]
+                stated = zip(names, cells[3:], strict=False)
+                found.exported[key] = {factor: _number(cell) for factor, cell in stated if cell != ""}
+            elif kind == "effect_exported":
+                found.effects_exported[key] = {SEVERITY: _number(cells[2])}
         except ValueError as error:
             raise ValidationError(f"Row {number} of “{sheet}”: {error}") from None
     for key, name in names.items():

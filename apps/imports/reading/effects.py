@@ -1,21 +1,45 @@
 """Moves what a file says of severity between lines and effects. A record stands for either."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import compress
 from typing import Any
 
-import numpy as np
-
 from apps.computation.engines.ranking import severe
+from apps.imports.reading import vocabulary
+from apps.imports.reading.labels import fold, listed
 from apps.imports.reading.pooling import pooled_of
 from apps.imports.reading.results import Reading, Record
 from apps.projects.kinds.kind import SEVERITY
 
 AGREED = ("agreed", SEVERITY)
+_NO_EFFECT = frozenset(word.rstrip(".") for word in listed(f"{vocabulary.NO_RATING}, {vocabulary.NO_EFFECT}"))
 
 
 def names_in(text: str) -> list[str]:
     """The effects in a cell, one to a line, as the worksheet would read them."""
     return list(dict.fromkeys(filter(None, map(str.strip, text.replace("\r", "\n").split("\n")))))
+
+
+def effects_meant(text: str, exact: Container[str]) -> list[str]:
+    """As `names_in`, without the likes of "n/a". A line that ends in a colon is a label of the lines after it.
+
+    The names in `exact` are effects whatever they look like.
+    """
+    names, label = [], ""
+    for line in filter(None, map(str.strip, text.replace("\r", "\n").split("\n"))):
+        if line in exact:
+            names.append(line)
+        elif line.endswith((":", "：")):
+            label = f"{line} "
+        elif fold(line).split(":", 1)[-1].strip().rstrip(".") not in _NO_EFFECT:
+            names.append(label + line)
+    return list(dict.fromkeys(names))
+
+
+def flags_of(records: list[Record], reading: Reading) -> list[bool]:
+    """Whether each is severe, by the panel's value or by one rating."""
+    return [bool(flag) for flag in severe(pooled_of(replace(reading, records=records, links=[])))]
 
 
 def _of_severity(cells: Mapping[tuple[str, str], Any], wanted: bool = True) -> dict[tuple[str, str], Any]:
@@ -65,7 +89,7 @@ def severities_of(effects: Reading) -> dict[str, float]:
 def give_lines_severity(effects: Reading, lines: Iterable[tuple[Record, Sequence[str]]]) -> None:
     """Each line takes the ratings of the worst of the effects named beside it, and is flagged if any is severe."""
     by_name, severities = {effect.ref: effect for effect in effects.records}, severities_of(effects)
-    flagged = {effects.records[index].ref for index in np.flatnonzero(severe(pooled_of(effects)))}
+    flagged = set(compress(by_name, flags_of(effects.records, effects)))
     for line, names in lines:
         line.worst_effect = worst_of(names, severities)
         set_severity(line, by_name.get(line.worst_effect))

@@ -6,9 +6,9 @@ from dataclasses import replace
 from django.utils.translation import gettext as _
 
 from apps.core.tables import Cell, Sheet, text_of
-from apps.imports.reading.declaration import Declaration
+from apps.imports.reading.declaration import EACH_EFFECT, Declaration
 from apps.imports.reading.header import SEARCHED_ROWS
-from apps.imports.reading.results import Reading, Record, quoted
+from apps.imports.reading.results import Reading, Record, quoted, rows_named
 from apps.imports.reading.roles import KEEP, Column, Role
 
 
@@ -87,6 +87,21 @@ def add_effects(reading: Reading, table: Reading) -> None:
     reading.take_problems(table)
     reading.seats = table.seats | reading.seats
     reading.effects = replace(reading.effects or table, records=list(effects.values()))
+
+
+def check_each_effect(reading: Reading, sheet: Sheet, declaration: Declaration) -> None:
+    """Warns of edits in the form's column of its effects' severities."""
+    for column in (column for column in reading.having("ignore") if column.label == str(EACH_EFFECT)):
+        edited = [
+            record.row
+            for record in reading.records
+            # With semicolons, a spreadsheet saves 4.3 as 4,3.
+            if text_of(sheet.rows[record.row][column.index]).replace(",", ".")
+            not in ("", declaration.each_effect.get(record.ref))
+        ]
+        if edited and declaration.each_effect:
+            message = _("“%(column)s” is not imported, so its edit in %(rows)s is left out. Change S under “Effects”.")
+            reading.warnings.append(message % {"column": column.label, "rows": rows_named(edited)})
 
 
 def _join(record: Record, more: Record) -> None:

@@ -6,14 +6,18 @@ A row with one effect rates that effect. A row with several says only how severe
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
+from apps.computation.engines.ranking import severe_from
 from apps.core.figures import exact, rounded
 from apps.imports.reading.checks import SAME_VALUE
 from apps.imports.reading.effects import (
     AGREED,
+    effects_meant,
+    flags_of,
     names_in,
     set_severity,
     severities_of,
@@ -22,11 +26,9 @@ from apps.imports.reading.effects import (
     worst_of,
 )
 from apps.imports.reading.labels import wording
+from apps.imports.reading.modes import Mode
 from apps.imports.reading.results import NOT_STATED, Reading, Record, quoted, rows_named, some
 from apps.projects.kinds.kind import SEVERITY
-
-# A failure mode's item, function and name.
-Mode = tuple[str, str, str]
 
 
 class RatedEffects(NamedTuple):
@@ -58,6 +60,7 @@ def rate_effects(
     rater.take_single([row for row in rows if len(row.names) == 1])
     rater.take_several([row for row in rows if len(row.names) > 1])
     rater.take_unnamed([row for row in rows if not row.names])
+    rater.keep_flags(rows)
     rater.warn_of_lines(rows)
     for record, mode in zip(reading.records, modes, strict=True):
         set_severity(record, None)
@@ -81,6 +84,16 @@ def _exceeds(stated: float, value: float) -> bool:
     return stated > value + SAME_VALUE and stated != rounded(value, 0)
 
 
+def _take_higher_ratings(effect: Record, row: Record, mean: float) -> None:
+    """An expert who has not rated the effect comes in only above its `mean`, so that this never lowers it."""
+    for cell, rating in row.ratings.items():
+        if cell[1] == SEVERITY and rating.value > (effect.ratings[cell].value if cell in effect.ratings else mean):
+            effect.ratings[cell] = rating
+            effect.comments.pop(cell, None)
+            if cell in row.comments:
+                effect.comments[cell] = row.comments[cell]
+
+
 class _Rater:
     def __init__(self, reading: Reading, held: Mapping[Mode, list[str]], known: Mapping[str, float]) -> None:
         self.reading, self.held = reading, held
@@ -91,6 +104,8 @@ class _Rater:
         self.severities = dict.fromkeys(stated, 0.0) | dict(known) | {name: s for name, s in stated.items() if s}
         self.spellings = {wording(name): name for name in reversed(self.severities)}
         self.listed: dict[Mode, dict[str, None]] = defaultdict(dict)
+        # The rows of an export's form whose S is taken as an agreed value.
+        self.agreed: list[int] = []
         self.warnings: list[str] = []
 
     def effects_of(self, mode: Mode) -> list[str]:
@@ -101,13 +116,13 @@ class _Rater:
         names = names_in(text)
         if (on_one_line := "; ".join(names)) in self.severities and not self.severities.keys() >= set(names):
             return [on_one_line]
+        names = effects_meant(text, self.own_rows)
         spelt = (name if name in self.severities else self.spellings.setdefault(wording(name), name) for name in names)
         return list(dict.fromkeys(spelt))
 
     def rows_of(self, line: Record, mode: Mode) -> list[_Row]:
-        names = self.names(line.text("effect"))
-        parts = [(part, self.names(part.text("effect"))) for part in line.parts] or [(line, names)]
-        line.texts["effect"] = "\n".join(names)
+        parts = [(part, self.names(part.text("effect"))) for part in line.parts or [line]]
+        line.texts["effect"] = "\n".join(dict.fromkeys(name for _part, names in parts for name in names))
         if not self.reading.having("effect"):
             parts = [(part, list(self.held.get(mode, ()))) for part, _names in parts]
         for _part, named in parts:
@@ -122,6 +137,8 @@ class _Rater:
 
     def give(self, name: str, row: _Row) -> None:
         effect = self.effects.setdefault(name, Record(row.record.row, name, own_ref=True))
+        if self.own_rows and AGREED in row.record.values:
+            self.agreed.append(row.record.row)
         if name in self.own_rows and AGREED in row.record.values:
             # A value typed over an export's S. The experts' ratings of the effect stay.
             effect.values[AGREED] = row.value
@@ -231,8 +248,47 @@ class _Rater:
             )
             self.warnings.append(message % {"rows": rows_named(unused)})
 
+    def keep_flags(self, rows: list[_Row]) -> None:
+        """A row that is severe by one rating may have lost to one with a higher mean."""
+        if len(self.reading.seats) < 2:
+            return
+        flagged = set(compress(self.effects, flags_of(list(self.effects.values()), self.reading)))
+        threshold = severe_from(self.reading.factors[0].scale.highest)
+        flagged |= {name for name, value in self.severities.items() if rounded(value, 0) >= threshold}
+        sources: dict[str, list[_Row]] = defaultdict(list)
+        at_risk: dict[str, list[int]] = defaultdict(list)
+        for row, severe in zip(rows, flags_of([row.record for row in rows], self.reading), strict=True):
+            names = row.names or self.effects_of(row.mode)
+            worst = max(names, key=lambda name: self.severities.get(name, 0))
+            if at_stake := severe and flagged.isdisjoint(names):
+                at_risk[worst].append(row.record.row)
+            if at_stake or len(names) == 1:
+                sources[worst].append(row)
+        kept, unused = [], []
+        for name, numbers in at_risk.items():
+            if (effect := self.effects.get(name)) and AGREED not in effect.values:
+                for row in sources[name]:
+                    _take_higher_ratings(effect, row.record, self.severities[name])
+                self.severities[name] = severity_of(effect, self.reading)
+                values = {"effect": quoted(name), "value": self.described(effect), "rows": rows_named(numbers)}
+                kept.append(_("%(effect)s becomes %(value)s, for %(rows)s") % values)
+            else:
+                unused += numbers
+        if kept:
+            message = _("So that a severe rating is not lost, an effect takes each expert's highest: %(list)s.")
+            self.warnings.append(message % {"list": some(kept, 20, "; ")})
+        if unused:
+            message = _(
+                "A severe rating in %(rows)s is not used, since the effect has an agreed value or the project's "
+                "ratings. Check that effect's severity."
+            )
+            self.warnings.append(message % {"rows": rows_named(sorted(unused))})
+
     def warn_of_lines(self, rows: list[_Row]) -> None:
         """Of the lines whose S will not be what their row says."""
+        if self.agreed:
+            message = _("The S typed in %(rows)s is taken as a value that the team agreed for the effect.")
+            self.warnings.append(message % {"rows": rows_named(sorted(self.agreed))})
         worst = {mode: worst_of(self.effects_of(mode), self.severities) for mode in list(self.listed)}
         higher = [
             _("row %(row)d from %(old)s to %(new)s")

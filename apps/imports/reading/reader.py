@@ -12,7 +12,13 @@ from apps.imports.reading.columns import SAMPLE, judge_columns
 from apps.imports.reading.declaration import Declaration, take_declaration
 from apps.imports.reading.header import find_header
 from apps.imports.reading.labels import count_labels, fold
-from apps.imports.reading.own_files import add_effects, add_ratings, declared_columns, take_further_tables
+from apps.imports.reading.own_files import (
+    add_effects,
+    add_ratings,
+    check_each_effect,
+    declared_columns,
+    take_further_tables,
+)
 from apps.imports.reading.records import read_records, refuse_as_too_long
 from apps.imports.reading.results import Choices, Reading, some
 from apps.imports.reading.rows import has_too_many_lines, other_rows
@@ -52,6 +58,7 @@ def read_worksheet(data: bytes, name: str, choices: Choices) -> Reading:
             reading.effects.seats, reading.effects.factors = reading.seats, reading.factors
             reading.effects.doubts = declaration.effect_doubts
     reading.encoding = sheets[0].encoding
+    reading.literal = not choices.fill_down or bool(reading.effects)
     if reading.columns and not (reading.records or reading.problems or (reading.is_rating_sheet and reading.effects)):
         reading.refuse(f"“{reading.sheet}” has a header in row {reading.header[1] + 1}, but no lines under it.")
     checks.check_lines(reading)
@@ -179,5 +186,10 @@ def _read_declared(
         (add_effects if declaration.rates_effects(name) else add_ratings)(main, other)
     if gone:
         main.warnings.append(f"The ratings of {some(gone)} are left out: the sheet, or a heading on it, is gone.")
+    elif main.having("pooled") or main.effects:
+        main.exported = declaration.exported or (choices.present_values() if main.having("pooled") else {})
+        if main.effects:
+            main.effects.exported = declaration.effects_exported
+    check_each_effect(main, sheets[0] if sheets[0].encoding else by_name[main.sheet], declaration)
     main.sheets = {sheet.name: 0 for sheet in sheets} | {main.sheet: main.rated_rows}
     return main

@@ -106,6 +106,9 @@ class _Builder:
         own_rated = {column.role.name for column in self.ratings if own[column.index] != ""}
         if any(own[index] != "" for index in self.causes):
             return not own_rated and len(rated) >= 3
+        if self.reading.kind.severity_on_effect and own_rated == {"S"} != rated:
+            # A further effect, beside the line's merged cells.
+            return True
         return not own_rated or (self.fill_down and rated == {"S"})
 
     def extend(self, line: Record, more: Record) -> None:

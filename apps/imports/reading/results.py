@@ -1,7 +1,7 @@
 """What the reader is told, and what it gives back."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -18,6 +18,8 @@ MOST_PROBLEMS = 1_000
 NOT_STATED = "Not stated"
 # The kinds of `Doubt`: later ratings contradict an agreed value; one rating of S is severe, though the panel's is not.
 CHALLENGED, SEVERE = "challenged", "severe"
+# The panel's values, by a line's reference or an effect's name, and then by factor.
+PanelValues = Mapping[str, Mapping[str, float]]
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,8 @@ class Choices:
     seats: tuple[str, ...] = ()
     # The kind of FMEA to read it as. With None, it is the one that an export declares, or else classic.
     kind: Kind | None = None
+    # The project's values now. They stand in for those of an export that does not declare what it was written with.
+    present_values: Callable[[], PanelValues] = dict
 
 
 class Rating(NamedTuple):
@@ -138,6 +142,10 @@ class Reading:
     titles: list[str] = field(default_factory=list)
     # Where effects have rows of their own: a record for each, with its name as `ref`.
     effects: "Reading | None" = None
+    # Of an export: a panel's cell that still has this value was not edited.
+    exported: PanelValues = field(default_factory=dict)
+    # Whether failure modes are to be taken exactly as they are written.
+    literal: bool = False
 
     @property
     def is_rating_sheet(self) -> bool:

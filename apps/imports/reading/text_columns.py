@@ -1,8 +1,12 @@
 """Which columns hold a line's text and its action's."""
 
-from apps.core.tables import Cell, parse_number
+from django.utils.translation import gettext as _
+
+from apps.core.tables import Cell, column_letter, parse_number
+from apps.imports.reading import vocabulary
 from apps.imports.reading.header import Heading
-from apps.imports.reading.labels import Label, fold
+from apps.imports.reading.labels import Label, fold, listed, words
+from apps.imports.reading.results import quoted, some
 from apps.imports.reading.roles import IGNORE, LINE_ROLES, Role
 from apps.imports.reading.values import looks_rated
 from apps.imports.reading.verdicts import is_verdict
@@ -35,7 +39,7 @@ def claim_text_columns(headings: list[Heading], samples: list[list[Cell]], roles
         if index not in roles
     }
     taken, is_panel = {role.kind for role in roles.values()}, any(role.seat for role in roles.values())
-    for index, (kind, _) in sorted(claims.items(), key=lambda claim: -claim[1][1]):
+    for index, (kind, _fit) in sorted(claims.items(), key=lambda claim: -claim[1][1]):
         if kind == "controls":
             kind = "prevention_controls" if "detection_controls" in taken else "detection_controls"
         # A panel's further RPN columns are single experts', and would show their ratings if they were kept.
@@ -52,6 +56,30 @@ def claim_text_columns(headings: list[Heading], samples: list[list[Cell]], roles
         )
         if index in claims and (lone_weight or lone_detail):
             del roles[index]
+
+
+def claim_further_effects(
+    headings: list[Heading], samples: list[list[Cell]], roles: dict[int, Role], warnings: list[str]
+) -> None:
+    """For kinds that rate the effect: a local effect alone would take the S of the end effect beside it."""
+
+    def named(indexes: list[int]) -> str:
+        return some(f"{column_letter(i)} ({quoted(' '.join(headings[i].own.text.split()))})" for i in indexes)
+
+    left = []
+    for index, heading in enumerate(headings):
+        if index not in roles and samples[index] and _claim(heading, samples[index], False)[0] == "effect":
+            if set(words(heading.own.text)).isdisjoint(listed(vocabulary.EFFECT_PLACES)):
+                left.append(index)
+            else:
+                roles[index] = Role("effect")
+    if left:
+        message = _(
+            "The S goes to the effects in column %(taken)s, and not to column %(left)s. "
+            "If that has effects too, give it the role effect."
+        )
+        taken = sorted(index for index, role in roles.items() if role.kind == "effect")
+        warnings.append(message % {"taken": named(taken), "left": named(left)})
 
 
 def _claim(heading: Heading, sample: list[Cell], after_ratings: bool) -> Claim:

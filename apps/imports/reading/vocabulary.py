@@ -139,6 +139,11 @@ URGENCY = "priority, priorität, priorité, prioridad, prioridade, priorità, ac
 
 NO_RATING = """n/a, na, n.a., n.a, #n/a, nan, null, -, --, ---, –, —, /, ?, ??, ???, tbd, tbc, tba, not applicable,
     not rated, unrated, k.a., entfällt, n/d, s/o, 不适用, 不適用, 該当なし, 해당없음"""
+# Besides those, what stands in a cell of effects for want of one.
+NO_EFFECT = "none, nil, unknown, keine, aucun, ninguno, nenhum, nessuno, 无, 無, なし, 없음"
+# Words that tell columns of effects apart by where the effect is felt.
+EFFECT_PLACES = """local, next, higher, end, final, system, vehicle, plant, ship, customer, user, downstream, lokal,
+    lokale, werk, kunde, endnutzer, usine, client, utilisateur, planta, cliente, usuario"""
 DITTO = """", '', “, ”, 〃, ″, -"-, ditto, same as above, as above, see above, idem, dito, s.o., 同上, 상동"""
 
 # How a row that is no line starts.
