@@ -35,7 +35,7 @@ def test_a_correction_is_previewed_before_it_is_saved_and_can_be_undone(team):
     page = submit(page, reset="")
     assert page.context["report"]["seats"][0]["name"] == "Imported"
     submit(submit(page, role_G="effect"), save="")
-    assert team.project.lines.first().effect == "North"
+    assert team.project.lines.first().effect.name == "North"
 
 
 def test_another_sheet_drops_the_corrections_of_the_first(team):
