@@ -52,7 +52,11 @@ class LineDraftSerializer(serializers.Serializer[Any]):
     def get_fields(self) -> dict[str, Any]:
         texts = {
             key: TextField(
-                max_length=column.limit, required=False, allow_blank=key != "failure_mode", help_text=_HELP.get(key)
+                # A list of effects may be longer than one text, so the service checks that limit.
+                max_length=None if key == "effect" else column.limit,
+                required=False,
+                allow_blank=key != "failure_mode",
+                help_text=_HELP.get(key),
             )
             for key, column in COLUMNS.items()
         }

@@ -21,7 +21,7 @@ from apps.projects.changes import apply_edit, changing, check_version
 from apps.projects.kinds.columns import COLUMNS
 from apps.projects.models import Member, Project
 from apps.worksheets.columns import write_cells
-from apps.worksheets.models import SEPARATOR, Cause, FailureMode, Line
+from apps.worksheets.models import EFFECT_SEPARATOR, SEPARATOR, Cause, FailureMode, Line
 from apps.worksheets.selectors import line_texts, lines_of, whole_lines
 from apps.worksheets.structure.effect_list import set_effect_list
 from apps.worksheets.structure.effects import split_effects
@@ -70,12 +70,17 @@ def _with_ids_as_texts(project: Project, draft: Draft, line: Line | None = None)
     return {**draft, **texts} if texts else draft
 
 
-def _cleaned(draft: Draft) -> dict[str, Any]:
-    values: dict[str, Any] = {
-        key: clean_text(key, draft[key], limit=column.limit, required=key == "failure_mode")
-        for key, column in COLUMNS.items()
-        if key in draft
-    }
+def _cleaned(project: Project, draft: Draft) -> dict[str, Any]:
+    def clean(key: str, text: str) -> str:
+        return clean_text(key, text, limit=COLUMNS[key].limit, required=key == "failure_mode")
+
+    values: dict[str, Any] = {}
+    for key in filter(draft.__contains__, COLUMNS):
+        if key == "effect" and project.kind.severity_on_effect:
+            # The limit is that of each effect in the list.
+            values[key] = EFFECT_SEPARATOR.join(clean(key, name) for name in split_effects(draft[key]))
+        else:
+            values[key] = clean(key, draft[key])
     if values.get("item", "").count(SEPARATOR) >= limits.STRUCTURE_DEPTH:
         raise invalid("item", _("The structure is limited to %(limit)d levels.") % {"limit": limits.STRUCTURE_DEPTH})
     if draft.get("extra"):
@@ -195,7 +200,7 @@ def save_lines(
                 seen.add(ref)
                 if "mode_id" in draft or "cause_id" in draft:
                     draft = _with_ids_as_texts(actor.project, draft, lines_of(actor.project).filter(ref=ref).first())
-                cleaned.append(_cleaned(draft if ref in known else {**_BLANK, **draft}))
+                cleaned.append(_cleaned(actor.project, draft if ref in known else {**_BLANK, **draft}))
             except ValidationError as error:
                 problems |= {f"{index}.{name}": texts for name, texts in error.message_dict.items()}
         if problems:
@@ -255,7 +260,7 @@ def update_line(
     with changing(actor):
         lines = whole_lines(actor.project)
         line = get_object_or_404(lines, pk=line_id)
-        values = _cleaned(_with_ids_as_texts(actor.project, draft, line))
+        values = _cleaned(actor.project, _with_ids_as_texts(actor.project, draft, line))
         check_version(line, version, line.label)
         if values.get("ref") == "":
             raise invalid("ref", _("This field is required."))

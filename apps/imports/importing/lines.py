@@ -14,8 +14,7 @@ from apps.projects.kinds.columns import COLUMNS
 from apps.projects.models import Member
 from apps.worksheets.models import SEPARATOR
 from apps.worksheets.selectors import worksheet_texts
-from apps.worksheets.services import Saved, save_lines, update_line
-from apps.worksheets.structure.effects import split_effects
+from apps.worksheets.services import save_lines
 
 # The line's field for each role.
 FIELDS = {column.role: key for key, column in COLUMNS.items() if key != "ref"}
@@ -50,7 +49,7 @@ def save_records(actor: Member, reading: Reading, report: Report, *, update: boo
         for draft, texts in zip(drafts, settled, strict=True):
             draft |= texts
     try:
-        saved = _save(actor, drafts)
+        saved = save_lines(actor=actor, drafts=drafts, update=True)
     except ValidationError as error:
         _refuse_by_address(error, reading)
         return []
@@ -63,22 +62,6 @@ def save_records(actor: Member, reading: Reading, report: Report, *, update: boo
     if update and (absent := len(lines) - len(matches)):
         report.warnings.append(f"Lines of the project that are not in the file stay as they are: {absent:,}.")
     return saved.ids
-
-
-def _save(actor: Member, drafts: list[Texts]) -> Saved:
-    """Effects that together are past the limit of one text are added to their mode one at a time."""
-    further: dict[int, list[str]] = {}
-    for index, draft in enumerate(drafts if actor.project.kind.severity_on_effect else ()):
-        if len(draft["effect"]) > COLUMNS["effect"].limit:
-            draft["effect"], *further[index] = split_effects(draft["effect"])
-    saved = save_lines(actor=actor, drafts=drafts, update=True)
-    for index, names in further.items():
-        try:
-            for name in names:
-                update_line(actor=actor, line_id=saved.ids[index], effect=name)
-        except ValidationError as error:
-            raise ValidationError({f"{index}.effect": error.messages}) from None
-    return saved
 
 
 def find_rated_lines(actor: Member, reading: Reading, report: Report) -> list[int]:
