@@ -23,7 +23,7 @@ DONE = "The file is imported"
 
 
 def effects(team):
-    return list(team.project.lines.order_by("ref").values_list("effect", flat=True))
+    return list(team.project.lines.order_by("ref").values_list("effect__name", flat=True))
 
 
 def previewed(team, sheet=None):
