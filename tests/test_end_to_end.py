@@ -129,6 +129,8 @@ def add_the_rest(page, project):
     call(page, f"{project}subsystems/imports/", "POST", multipart=subsystems)
     call(page, f"{project}allocation/", "PATCH", data={"reliability": 0.9, "hours": 1000})
     ids = {f"{kind}_id": first(f"{kind}s/") for kind in ("line", "factor", "member", "round", "subsystem")}
+    ids |= {f"{part}_id": first(f"structure/{part}s/") for part in ("element", "function", "mode", "cause")}
+    ids["effect_id"], ids["column_id"] = make("structure/effects/", name="Dark"), make("columns/", name="Drawing")
     ids["import_id"] = first("imports/")
     ids["seat_id"] = make("seats/", name="Facilitator", user=call(page, "me/")["id"])
     call(page, f"{project}attention/reasons/", "POST", data={"lines": [ids["line_id"]], "reason": "Caught at test"})

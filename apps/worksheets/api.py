@@ -50,15 +50,11 @@ class LineDraftSerializer(serializers.Serializer[Any]):
     archived_at = serializers.DateTimeField(read_only=True, allow_null=True)
 
     def get_fields(self) -> dict[str, Any]:
+        # A list of effects may be longer than one text, so the service checks that limit.
+        longest: dict[str, Any] = {key: column.limit for key, column in COLUMNS.items()} | {"effect": None}
         texts = {
-            key: TextField(
-                # A list of effects may be longer than one text, so the service checks that limit.
-                max_length=None if key == "effect" else column.limit,
-                required=False,
-                allow_blank=key != "failure_mode",
-                help_text=_HELP.get(key),
-            )
-            for key, column in COLUMNS.items()
+            key: TextField(max_length=most, required=False, allow_blank=key != "failure_mode", help_text=_HELP.get(key))
+            for key, most in longest.items()
         }
         fields = super().get_fields()
         return {"id": fields.pop("id"), **texts, **fields}
