@@ -9,14 +9,15 @@ from django.utils import timezone
 SEPARATOR = " > "
 BATCH = 2000
 
+# "+ 0" makes SQLite join by the text. By the index on the project, it would compare every pair of a project's rows.
 FILL = [
     """UPDATE worksheets_function SET element_id = e.id FROM worksheets_element e
-       WHERE e.project_id = worksheets_function.project_id AND e.path = worksheets_function.path""",
+       WHERE e.project_id + 0 = worksheets_function.project_id + 0 AND e.path = worksheets_function.path""",
     """INSERT INTO worksheets_effect (project_id, name, position)
        SELECT project_id, effect_text, 1 FROM worksheets_line WHERE effect_text <> ''
        GROUP BY project_id, effect_text ORDER BY MIN(id)""",
     """UPDATE worksheets_line SET effect_id = e.id FROM worksheets_effect e
-       WHERE e.project_id = worksheets_line.project_id AND e.name = worksheets_line.effect_text""",
+       WHERE e.project_id + 0 = worksheets_line.project_id + 0 AND e.name = worksheets_line.effect_text""",
     # A link's end was one number: twice a cause's id, or twice a mode's id plus one.
     *(
         f"""UPDATE worksheets_link SET {end}_cause_id = CASE WHEN {end} % 2 = 0 THEN {end} / 2 END,
