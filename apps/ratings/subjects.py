@@ -189,9 +189,11 @@ def effects_of_lines(project: Project, line_ids: Iterable[int]) -> dict[int, lis
     """By line, the subject ids of the effects that give it its severity. Empty where lines have their own."""
     found: dict[int, list[int]] = {}
     for batch in in_batches(line_ids if project.kind.severity_on_effect else ()):
-        held = ModeEffect.objects.filter(mode__project=project, mode__lines__in=batch)
-        for line, effect in held.values_list("mode__lines", "effect"):
-            found.setdefault(line, []).append(effect_subject(effect))
+        held = ModeEffect.objects.filter(mode__lines__in=batch)
+        # With the project in the query, SQLite would walk all of its modes for each line.
+        for line, effect, project_id in held.values_list("mode__lines", "effect", "mode__project"):
+            if project_id == project.pk:
+                found.setdefault(line, []).append(effect_subject(effect))
     return found
 
 
