@@ -1,7 +1,5 @@
 """Which events belong to a line's history."""
 
-from itertools import accumulate
-
 from django.db.models import Q
 
 from apps.actions.selectors.actions import actions_on
@@ -9,7 +7,7 @@ from apps.history.models import Event
 from apps.projects.models import Project, Topic
 from apps.ratings.models import AgreedValue
 from apps.ratings.subjects import effect_subject
-from apps.worksheets.models import SEPARATOR, Cause, Effect, Element, FailureMode, Function, Line
+from apps.worksheets.models import Cause, Effect, Element, FailureMode, Function, Line
 from apps.worksheets.selectors import whole_lines
 from apps.worksheets.structure.selectors import parts_of
 
@@ -25,9 +23,9 @@ def _about(thing: str, verbs: tuple[str, ...], ids: list[int]) -> Q:
 def _parts(project: Project, line: Line) -> dict[str, list[int]]:
     """Their ids by type. The elements above its own count too, since their names are in its item."""
     element = line.mode.function.element
-    paths = accumulate(element.path.split(SEPARATOR), lambda above, name: above + SEPARATOR + name)
+    elements = parts_of(project, Element).filter(path__in=element.paths_from_top)
     return {
-        Element.key: [element.pk, *parts_of(project, Element).filter(path__in=paths).values_list("id", flat=True)],
+        Element.key: [element.pk, *elements.values_list("id", flat=True)],
         Function.key: [line.mode.function_id],
         FailureMode.key: [line.mode_id],
         Effect.key: [effect.pk for effect in line.effects],

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from django.db.models import F
 from django.db.models.functions import Coalesce
 
 from apps.computation.engines.arrays import Bools, Floats, Ints
@@ -101,11 +100,21 @@ def _same_effect(project: Project) -> Ints:
     return np.fromiter(ids, dtype=np.int64)
 
 
-def _held_effects(project: Project, mode_ids: Ints) -> Ints:
-    """(pairs, 2): each of those modes with each of its effects, by their ids, one mode after another."""
+def id_or_zero(field: str) -> Coalesce:
+    """For `fetch_numbers`: a foreign key that may be empty."""
+    return Coalesce(field, 0, output_field=Project._meta.pk)
+
+
+def mode_effect_pairs(project: Project) -> Ints:
+    """(pairs, 2): the ids of each mode and each effect that it holds. Empty where severity is rated on the line."""
     if not project.kind.severity_on_effect:
         return np.empty((0, 2), dtype=np.int64)
-    pairs = fetch_numbers(ModeEffect.objects.filter(mode__project=project), "mode", "effect").astype(np.int64)
+    return fetch_numbers(ModeEffect.objects.filter(mode__project=project), "mode", "effect").astype(np.int64)
+
+
+def _held_effects(project: Project, mode_ids: Ints) -> Ints:
+    """The `mode_effect_pairs` of those modes, one mode after another."""
+    pairs = mode_effect_pairs(project)
     pairs = pairs[np.isin(pairs[:, 0], mode_ids)]
     return pairs[np.argsort(pairs[:, 0], kind="stable")]
 
@@ -114,8 +123,7 @@ def load(project_id: int) -> Inputs:
     with consistent_read():
         project = Project.objects.select_related("ranking_settings").get(pk=project_id)
         factors, seats = factors_of(project), counted_seats(project)
-        cause = Coalesce(F("cause"), 0, output_field=Project._meta.pk)
-        lines = fetch_numbers(lines_of(project), "id", "mode", cause)
+        lines = fetch_numbers(lines_of(project), "id", "mode", id_or_zero("cause"))
         line_ids, mode_ids, cause_ids = np.ascontiguousarray(lines.T, dtype=np.int64)
         same_effect = line_ids if project.kind.severity_on_effect else _same_effect(project)
         held = _held_effects(project, mode_ids)

@@ -6,12 +6,11 @@ from dataclasses import fields
 from typing import Any
 
 import numpy as np
-from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from apps.actions.selectors.records import action_records
 from apps.actions.selectors.treatment import treatment
-from apps.computation.loading import Inputs, load
+from apps.computation.loading import Inputs, id_or_zero, load
 from apps.core.database import consistent_read
 from apps.projects.header import header_texts
 from apps.projects.kinds.columns import COLUMNS
@@ -65,7 +64,7 @@ def _lines(inputs: Inputs, one_copy: OneCopy) -> snapshot.Lines:
             column.append(one_copy(texts[name]))
     cells = cells_of(inputs.project)
     extra = {line: cells[pk] for line, pk in enumerate(inputs.line_ids.tolist()) if pk in cells}
-    optional = (Coalesce(name, 0, output_field=Project._meta.pk) for name in ("cause", "effect"))
+    optional = map(id_or_zero, ("cause", "effect"))
     modes, causes, effects = fetch_numbers(lines_of(inputs.project), "mode", *optional).T.astype(np.int64)
     return snapshot.Lines(inputs.line_ids, columns, extra, modes, causes, effects)
 

@@ -1,6 +1,7 @@
 """The structure of an FMEA, its lines, and the columns that a project adds."""
 
 from functools import reduce
+from itertools import accumulate
 from typing import Any, ClassVar
 
 from django.db import models
@@ -70,6 +71,11 @@ class Element(Part):
     @property
     def full_name(self) -> str:
         return self.path
+
+    @property
+    def paths_from_top(self) -> list[str]:
+        """The paths of the elements above it, and then its own."""
+        return list(accumulate(self.path.split(SEPARATOR), lambda above, name: above + SEPARATOR + name))
 
 
 class Function(Part):

@@ -6,17 +6,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from django.db.models import Case, Q, When
-from django.db.models.functions import Coalesce
 
 from apps.actions.models import AttentionRule
 from apps.actions.selectors.doubts import Doubts
 from apps.actions.selectors.rule import over_rule, rule_of
 from apps.actions.selectors.treatment import Treatment, treatment
 from apps.computation.engines.arrays import Bools, Ints
+from apps.computation.loading import id_or_zero, mode_effect_pairs
 from apps.computation.results import Result, stored_result
 from apps.projects.models import Project
 from apps.ratings.arrays import fetch_numbers, positions
-from apps.worksheets.models import Effect, FailureMode, Line, ModeEffect
+from apps.worksheets.models import Effect, FailureMode, Line
 from apps.worksheets.selectors import GAPS, lines_of
 
 
@@ -44,7 +44,7 @@ class Facts:
 
     @cached_property
     def lines(self) -> Lines:
-        optional = (Coalesce(name, 0, output_field=Line._meta.pk) for name in ("cause", "effect"))
+        optional = map(id_or_zero, ("cause", "effect"))
         gaps = (_flag(GAPS[name][1]) for name in ("effect", "control"))
         ids, modes, causes, effects, no_effect, no_control = np.ascontiguousarray(
             fetch_numbers(lines_of(self.project), "id", "mode", *optional, *gaps).T, dtype=np.int64
@@ -58,10 +58,7 @@ class Facts:
 
     @cached_property
     def held_effects(self) -> Ints:
-        """(pairs, 2): the ids of each mode and effect. Empty where severity is rated on the line."""
-        if not self.project.kind.severity_on_effect:
-            return np.empty((0, 2), dtype=np.int64)
-        return fetch_numbers(ModeEffect.objects.filter(mode__project=self.project), "mode", "effect").astype(np.int64)
+        return mode_effect_pairs(self.project)
 
     def lines_with(self, model: Any, ids: Ints) -> Bools:
         """By place: which lines are among those lines, or have one of those modes or effects."""

@@ -1,6 +1,5 @@
 """Form fields for choosing one part. They list a few, and static/js/part-choices.js searches for the others."""
 
-from itertools import accumulate
 from typing import Any
 
 from django import forms
@@ -46,8 +45,7 @@ def named_functions(project: Project) -> QuerySet[Function]:
 
 
 def functions_above(element: Element) -> QuerySet[Function]:
-    paths = accumulate(element.path.split(SEPARATOR)[:-1], lambda path, name: path + SEPARATOR + name)
-    return named_functions(element.project).filter(element__path__in=list(paths))
+    return named_functions(element.project).filter(element__path__in=element.paths_from_top[:-1])
 
 
 def functions_below(element: Element) -> QuerySet[Function]:
